@@ -22,6 +22,7 @@ from seqbound.problems import (
     PeriodCost,
     Tardiness,
 )
+from seqbound.problems._core import core
 
 __all__ = [
     "Comparison",
@@ -161,7 +162,7 @@ def write(instance: Instance, path: str | PathLike[str]) -> None:
     from seqbound.report._files import check_outputs, replacing
 
     target = Path(path)
-    check_outputs([target], INSTANCE_SUFFIXES, instance._files)
+    check_outputs([target], INSTANCE_SUFFIXES, core(instance).files)
     with replacing(target) as temporary:
         write_instance(instance, temporary, target.suffix.lower())
 

@@ -5,11 +5,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from seqbound.hybrid._bench import Tally, design, inputs, run_all
-from seqbound.hybrid._bench.inputs import References, Source
+from seqbound.experiments._bench import Tally, design, inputs, run_all
+from seqbound.experiments._bench.inputs import References, Source
+from seqbound.experiments._reports.files import split_outputs, write_reports
 from seqbound.hybrid._options import Heuristic
 from seqbound.problems import Instance
-from seqbound.report._bench.files import split_outputs, write_reports
 
 _Path = str | PathLike[str]
 

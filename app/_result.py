@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from seqbound.hybrid._outcome import Outcome
+from seqbound.problems._core import core
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,7 +45,7 @@ class Result(Outcome):
         from seqbound.report._plan import PLAN_SUFFIXES, write_plan
 
         target = Path(path)
-        check_outputs([target], PLAN_SUFFIXES, self.instance._files)
+        check_outputs([target], PLAN_SUFFIXES, core(self.instance).files)
         with replacing(target) as temporary:
             write_plan(self, temporary, target.suffix.lower())
 

@@ -17,7 +17,7 @@ from harness import (
 import seqbound
 from seqbound.data import _public_sets
 from seqbound.data._public_sets import Entry
-from seqbound.hybrid._bench import Record
+from seqbound.experiments._bench import Record
 
 __all__ = [
     "exact_models",

@@ -8,7 +8,7 @@ from typing import Any
 import seqbound
 from seqbound.data import _public_sets
 from seqbound.data._public_sets import Entry
-from seqbound.hybrid._bench import Record, Run, run_all
+from seqbound.experiments._bench import Record, Run, run_all
 
 LOGS = Path(__file__).parent / "runs"
 # Tuning used seeds below this one, for runs and for generated instances.

@@ -21,8 +21,8 @@ from harness import (
 
 from seqbound.data import _public_sets
 from seqbound.data._public_sets import Entry
+from seqbound.experiments._bench import Record
 from seqbound.heuristics._catalog import METHODS
-from seqbound.hybrid._bench import Record
 
 __all__ = ["search_cicirello", "search_other_sets", "paper_columns", "equal_time", "search_to_optimum"]  # noqa: RUF022
 

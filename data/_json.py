@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
-from seqbound.problems import PROBLEMS, InputError, Instance
+from seqbound.problems import PROBLEMS, InputError, Instance, from_dict
 from seqbound.problems._errors import unknown
 
 FORMAT = 1
@@ -64,7 +64,7 @@ def instance_from(document: Any) -> Instance:
         raise InputError(f"the key 'problem' must name one of {', '.join(PROBLEMS)}")
     if problem not in PROBLEMS:
         raise unknown("problem", problem, PROBLEMS)
-    return PROBLEMS[problem]._from_dict(document)
+    return from_dict(problem, document)
 
 
 def dumps(value: Any, indent: str = "") -> str:

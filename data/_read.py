@@ -12,6 +12,7 @@ from seqbound.data import _benchmark_formats, _json
 from seqbound.data._tables.options import Explain, Options, Pairs, flag
 from seqbound.data._text import blaming, decode, is_workbook, marked_encoding, read_bytes
 from seqbound.problems import InputError, Instance
+from seqbound.problems._core import core
 from seqbound.problems._errors import unknown
 
 EXAMPLE_PREFIX = "example:"
@@ -96,7 +97,7 @@ def read(
         raise InputError(f"{_name(source)}: --index must be from 1 to {len(instances)}, found {index}")
     instance = instances[(index or 1) - 1]
     named = (source, setups, setup_costs, *(holidays if isinstance(holidays, list | tuple) else [holidays]))
-    instance._files = tuple(
+    core(instance).files = tuple(
         abspath(each) for each in named if isinstance(each, str | PathLike) and isfile(each)
     )
     return instance

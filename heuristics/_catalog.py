@@ -1,8 +1,9 @@
-"""Every heuristic, with its source and parameters."""
+"""Every heuristic, with its source, its parameters and the instances that it supports."""
 
-from seqbound.heuristics._method import Method, Parameter
+from seqbound.heuristics._method import Method, Parameter, Run
+from seqbound.heuristics._searches import search_for
+from seqbound.problems._features import FAMILY_EARLINESS, PAPERS_PROBLEMS, PERIOD_COST, TARDINESS
 
-_PAPERS = "seqbound.heuristics._papers."
 _KIRLIK_OGUZ = "Kirlik and Oguz (2012)"
 _LIN_YING = "Lin and Ying (2008)"
 _MOHAMMED = "Mohammed, Scheduling job families with setups on a single machine"
@@ -89,61 +90,119 @@ _RBS = {
     "weight": Parameter(0.8, "weight of the upper bound against the lower in a node's value", 0, 1),
 }
 
+
+def _search() -> Run:
+    return lambda board, settings: search_for(board.instance).run(board, settings)
+
+
+def _atcs() -> Run:
+    from seqbound.heuristics._tardiness.construction import run
+
+    return run
+
+
+def _sa_tabu() -> Run:
+    from seqbound.heuristics._papers.sa_tabu import run
+
+    return run
+
+
+def _gvns() -> Run:
+    from seqbound.heuristics._papers.gvns import run
+
+    return run
+
+
+def _ga() -> Run:
+    from seqbound.heuristics._papers.genetic import run
+
+    return run
+
+
+def _ga_sa() -> Run:
+    from seqbound.heuristics._papers.genetic import run_with_annealing
+
+    return run_with_annealing
+
+
+def _memetic() -> Run:
+    from seqbound.heuristics._papers.memetic import run
+
+    return run
+
+
+def _threshold() -> Run:
+    from seqbound.heuristics._papers.threshold import run
+
+    return run
+
+
+def _tabu() -> Run:
+    from seqbound.heuristics._papers.tabu import run
+
+    return run
+
+
+def _mswt() -> Run:
+    from seqbound.heuristics._papers.family_rules import run_mswt
+
+    return run_mswt
+
+
+def _batch_ratio() -> Run:
+    from seqbound.heuristics._papers.family_rules import run_batch_ratio
+
+    return run_batch_ratio
+
+
+def _hsa() -> Run:
+    from seqbound.heuristics._papers.hsa import run
+
+    return run
+
+
+def _rbs() -> Run:
+    from seqbound.heuristics._papers.rbs import run
+
+    return run
+
+
 _ALL = (
     Method(
         "search",
         "the strongest heuristic alone",
         "seqbound",
-        "seqbound.heuristics._{problem}.search",
+        PAPERS_PROBLEMS,
+        _search,
         has_budget=False,
         uses_threads=True,
     ),
-    Method(
-        "atcs",
-        "dispatching by apparent tardiness cost with setups",
-        _KIRLIK_OGUZ,
-        "seqbound.heuristics._tardiness.construction",
-        ("tardiness",),
-    ),
-    Method("sa-tabu", "annealing with tabu moves", _LIN_YING, _PAPERS + "sa_tabu", parameters=_SA_TABU),
-    Method("gvns", "general variable neighbourhood search", _KIRLIK_OGUZ, _PAPERS + "gvns", parameters=_GVNS),
-    Method("ga", "genetic algorithm", _FLOW_SHOP_PAPER, _PAPERS + "genetic", parameters=_GA),
+    Method("atcs", "dispatching by apparent tardiness cost with setups", _KIRLIK_OGUZ, TARDINESS, _atcs),
+    Method("sa-tabu", "annealing with tabu moves", _LIN_YING, PAPERS_PROBLEMS, _sa_tabu, _SA_TABU),
+    Method("gvns", "general variable neighbourhood search", _KIRLIK_OGUZ, PAPERS_PROBLEMS, _gvns, _GVNS),
+    Method("ga", "genetic algorithm", _FLOW_SHOP_PAPER, PAPERS_PROBLEMS, _ga, _GA),
     Method(
         "ga-sa",
         "genetic algorithm that anneals its worst individual",
         _FLOW_SHOP_PAPER,
-        _PAPERS + "genetic",
-        parameters=_GA | _GA_ANNEALING,
-        function="run_with_annealing",
+        PAPERS_PROBLEMS,
+        _ga_sa,
+        _GA | _GA_ANNEALING,
     ),
-    Method("memetic", "memetic algorithm on a tree", _MOHAMMED, _PAPERS + "memetic", parameters=_MEMETIC),
-    Method("threshold", "threshold accepting", _MOHAMMED, _PAPERS + "threshold", parameters=_THRESHOLD),
-    Method("tabu", "tabu search", _MOHAMMED, _PAPERS + "tabu", parameters=_TABU),
-    Method(
-        "mswt",
-        "jobs by weighted slack",
-        _MOHAMMED,
-        _PAPERS + "family_rules",
-        ("family-earliness",),
-        function="run_mswt",
-    ),
-    Method(
-        "batch-ratio",
-        "whole families by time per job",
-        _MOHAMMED,
-        _PAPERS + "family_rules",
-        ("family-earliness",),
-        function="run_batch_ratio",
-    ),
+    Method("memetic", "memetic algorithm on a tree", _MOHAMMED, PAPERS_PROBLEMS, _memetic, _MEMETIC),
+    Method("threshold", "threshold accepting", _MOHAMMED, PAPERS_PROBLEMS, _threshold, _THRESHOLD),
+    Method("tabu", "tabu search", _MOHAMMED, PAPERS_PROBLEMS, _tabu, _TABU),
+    Method("mswt", "jobs by weighted slack", _MOHAMMED, FAMILY_EARLINESS, _mswt),
+    Method("batch-ratio", "whole families by time per job", _MOHAMMED, FAMILY_EARLINESS, _batch_ratio),
     Method(
         "hsa",
         "greedy construction with a feasibility check, then annealing",
         _PERIOD_COST_PAPER,
-        _PAPERS + "hsa",
-        ("period-cost",),
+        PERIOD_COST,
+        _hsa,
         _HSA,
     ),
-    Method("rbs", "recovering beam search", _PERIOD_COST_PAPER, _PAPERS + "rbs", ("period-cost",), _RBS),
+    Method("rbs", "recovering beam search", _PERIOD_COST_PAPER, PERIOD_COST, _rbs, _RBS),
 )
 
 METHODS = {method.name: method for method in _ALL}

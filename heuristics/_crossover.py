@@ -1,8 +1,8 @@
 """Children of two sequences. Both operators keep most changeovers, and each job near its old position."""
 
 from seqbound.heuristics._random import Random, below
-from seqbound.problems._jit import helper, kernel
 from seqbound.problems._numbers import BoolArray, IntArray
+from seqbound.runtime._jit import helper, kernel
 
 # Out of 100 children.
 ORDER_CROSSOVERS = 25

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from seqbound.heuristics._pool import Pool
-from seqbound.problems._board import Board, Settings, Task
 from seqbound.problems._numbers import IntArray
+from seqbound.runtime._board import Board, Settings, Task
 
 FIRST_POOL, FIRST_EPOCH = 10, 100
 

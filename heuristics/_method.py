@@ -1,12 +1,15 @@
 """How a heuristic describes itself."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from seqbound.problems._board import Board, Settings, Task
 from seqbound.problems._errors import InputError, unknown
+from seqbound.problems._features import Scope
 from seqbound.problems._instance import Instance
+from seqbound.runtime._board import Board, Settings, Task
+
+Run = Callable[[Board[Any], Settings], Task]
 
 
 class Parameter(NamedTuple):
@@ -47,23 +50,21 @@ class Parameter(NamedTuple):
 
 @dataclass(frozen=True)
 class Method:
-    """A heuristic. `run(board, settings)` in `module` is its task; the module is imported only when used."""
+    """A heuristic, and the instances that it supports."""
 
     name: str
     summary: str
     source: str
-    # It may hold `{problem}`.
-    module: str
-    # None is every problem.
-    problems: tuple[str, ...] | None = None
+    scope: Scope
+    # Imports the method, which `--help` and other methods need not wait for.
+    load: Callable[[], Run]
     parameters: Mapping[str, Parameter] = field(default_factory=dict)
-    function: str = "run"
     # Whether it stops by itself, on a published budget or because it is a construction.
     has_budget: bool = True
     uses_threads: bool = False
 
     def applies_to(self, problem: str) -> bool:
-        return self.problems is None or problem in self.problems
+        return problem in self.scope.problems
 
     def parse(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """Every parameter's value: the given one, checked, or the default."""
@@ -76,4 +77,4 @@ class Method:
         }
 
     def task(self, board: Board[Instance], settings: Settings) -> Task:
-        yield from getattr(board.instance._module(self.module), self.function)(board, settings)
+        return self.load()(board, settings)

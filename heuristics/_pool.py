@@ -7,8 +7,8 @@ import numpy as np
 
 from seqbound.heuristics._crossover import breed
 from seqbound.heuristics._random import Random
-from seqbound.problems._jit import helper, kernel
 from seqbound.problems._numbers import BoolArray, IntArray
+from seqbound.runtime._jit import helper, kernel
 
 VACANT = np.iinfo(np.int64).max
 # At the start of an epoch, members differ in this share of their changeovers.

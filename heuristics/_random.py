@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from seqbound.problems._board import Settings
-from seqbound.problems._jit import helper, int64
+from seqbound.runtime._board import Settings
+from seqbound.runtime._jit import helper, int64
 
 Random = NDArray[np.uint64]
 

@@ -4,8 +4,9 @@ import math
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from seqbound.hybrid._runner import Dispatcher, Lane
-from seqbound.problems._board import Board, Task
+from seqbound.problems._core import core
+from seqbound.runtime._board import Board, Task
+from seqbound.runtime._runner import Dispatcher, Lane
 
 # Progress this old, in seconds, counts half.
 HALF_LIFE = 1.0
@@ -70,7 +71,7 @@ class GapDispatcher(Dispatcher):
         then, upper, lower = self._seen
         self._seen = now, new_upper, new_lower = board.elapsed, board.upper, board.lower
         decay = 0.5 ** ((now - then) / HALF_LIFE)
-        has_fallen = upper <= board.instance._worst_cost
+        has_fallen = upper <= core(board.instance).worst_cost
         self._fall = self._fall * decay + has_fallen * (upper - new_upper)
         self._rise = self._rise * decay + new_lower - lower
         floor = NOTABLE * max(1, new_upper - new_lower)

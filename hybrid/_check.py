@@ -9,8 +9,9 @@ from seqbound.hybrid._claims import checked, misstatement
 from seqbound.hybrid._outcome import Progress, dated, gap
 from seqbound.hybrid._solve import post_cheap_facts, solve
 from seqbound.problems import InfeasibleSchedule, Instance
-from seqbound.problems._board import Board
+from seqbound.problems._core import core
 from seqbound.problems._numbers import Number
+from seqbound.runtime._board import Board
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ def check(
         found = checked(instance, claim)
     except InfeasibleSchedule as fault:
         return Verdict(feasible=False, message=str(fault))
-    plain, rows = instance._plain_cost, instance._rows(found)
+    plain, rows = core(instance).plain_cost, core(instance).rows(found)
     objective = plain(found.cost)
     if time_limit is None:
         board = Board(instance)

@@ -6,33 +6,33 @@ from typing import Any
 
 from seqbound.data._claims import Claim
 from seqbound.problems import InfeasibleSchedule, InputError, Instance
-from seqbound.problems._instance import Schedule
+from seqbound.problems._core import Schedule, core
 
 
 def checked(instance: Instance, claim: Claim) -> Schedule:
     """The schedule of the claim's sequence, with its periods or machines if it gives them."""
     if claim.problem not in (None, instance.problem):
         raise InputError(f"the schedule is for {claim.problem!r:.40}, but the instance is {instance.problem}")
-    order = instance._indices(claim.sequence)
-    key = instance._assignment_key
+    order = core(instance).indices(claim.sequence)
+    key = core(instance).assignment_key
     if key is None:
-        return instance._check(order)
+        return core(instance).check(order)
     given = {
         str(row["job"]): row[key] for row in claim.rows if key in row and row.get("stage") not in (1, "1")
     }
     if not given:
-        return instance._check(order)
+        return core(instance).check(order)
     if missing := [job for job in claim.sequence if job not in given]:
         raise InfeasibleSchedule(f"job {missing[0]!r} has no {key}")
     for job, value in given.items():
         if not str(value).removesuffix(".0").removeprefix("-").isdecimal() or len(str(value)) > 12:
             raise InputError(f"schedule, job {job!r}: the {key} {value!r:.40} is not a whole number")
-    return instance._check(order, [int(float(given[job])) - 1 for job in claim.sequence])
+    return core(instance).check(order, [int(float(given[job])) - 1 for job in claim.sequence])
 
 
 def misstatement(instance: Instance, claim: Claim, schedule: Schedule) -> str | None:
     """Where the claim's own times or objective cannot be true of its sequence."""
-    earliest = {_row_key(row): row for row in instance._rows(schedule)} if claim.rows else {}
+    earliest = {_row_key(row): row for row in core(instance).rows(schedule)} if claim.rows else {}
     stated = {_row_key(row): row for row in claim.rows}
     if any("start" in row or "end" in row for row in claim.rows):
         if len(claim.rows) != len(earliest) or stated.keys() != earliest.keys():
@@ -44,7 +44,7 @@ def misstatement(instance: Instance, claim: Claim, schedule: Schedule) -> str | 
                         f"job {key[0]!r} is said to {side} at {row[side]!r:.40}, "
                         f"but in this sequence it {side}s at {earliest[key][side]}"
                     )
-    cost = instance._plain_cost(schedule.cost)
+    cost = core(instance).plain_cost(schedule.cost)
     if claim.objective is not None and not _agrees(claim.objective, cost):
         return f"the objective is said to be {claim.objective!r:.40}, but the schedule costs {cost}"
     return None

@@ -5,7 +5,7 @@ from typing import Any
 
 from seqbound.hybrid._options import Options
 from seqbound.problems import InputError
-from seqbound.problems._board import Board, Settings, Task
+from seqbound.runtime._board import Board, Settings, Task
 
 
 def is_users_model(model: Any) -> bool:
@@ -14,32 +14,35 @@ def is_users_model(model: Any) -> bool:
 
 def named(board: Board[Any], settings: Settings, options: Options, threads: int) -> Task:
     """The model and solver that the options name, or those that suit the instance's size."""
-    from seqbound.models import _catalog, _exact
+    from seqbound.models import _catalog
+    from seqbound.models._solving import exact
 
     if is_users_model(options.model):
-        from seqbound.models import _custom
+        from seqbound.models._solving import custom
 
-        if _custom.instance_of(options.model) != board.instance:
+        if custom.instance_of(options.model) != board.instance:
             raise InputError("model: it was built for another instance")
-        return _custom.run(board, settings, options.model, options.solver, threads)
+        return custom.run(board, settings, options.model, options.solver, threads)
     formulation, solver = _catalog.choose(board.instance, options.model, options.solver)
-    return _exact.run(board, settings, formulation, solver, threads)
+    return exact.run(board, settings, formulation, solver, threads)
 
 
 def by_size(board: Board[Any], settings: Settings) -> Task | None:
     """The model that is worth running beside the search, if there is one."""
-    from seqbound.models import _catalog, _exact
+    from seqbound.models import _catalog
+    from seqbound.models._solving import exact
 
     choice = _catalog.for_auto(board.instance)
-    return None if choice is None else _exact.run(board, settings, *choice)
+    return None if choice is None else exact.run(board, settings, *choice)
 
 
 def start(board: Board[Any], settings: Settings, options: Options, seconds: float) -> Task:
     """Run a model for `seconds`, or up to twice that until it has given a schedule."""
-    from seqbound.models import _catalog, _exact
+    from seqbound.models import _catalog
+    from seqbound.models._solving import exact
 
     if options.model is None and options.solver is None:
-        task: Any = _exact.run(board, settings, *_catalog.for_start(board.instance), options.thread_count)
+        task: Any = exact.run(board, settings, *_catalog.for_start(board.instance), options.thread_count)
     else:
         task = named(board, settings, options, options.thread_count)
     with closing(task):

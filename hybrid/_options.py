@@ -8,7 +8,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from seqbound.problems import InputError
-from seqbound.problems._board import DEFAULT_MEMORY_LIMIT
+from seqbound.runtime._board import DEFAULT_MEMORY_LIMIT
 
 DEFAULT_TIME_LIMIT = 10.0
 MAX_THREADS = 256

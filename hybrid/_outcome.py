@@ -3,9 +3,10 @@
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, NamedTuple
 
-from seqbound.problems._board import Board
+from seqbound.problems._core import core
 from seqbound.problems._instance import Instance
 from seqbound.problems._numbers import Number
+from seqbound.runtime._board import Board
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
@@ -53,7 +54,7 @@ def gap(objective: float, lower_bound: float) -> float:
 
 
 def progress_of(board: Board[Instance]) -> Progress:
-    best, lower, plain = board.best, board.lower, board.instance._plain_cost
+    best, lower, plain = board.best, board.lower, core(board.instance).plain_cost
     if best is None:
         return Progress(board.elapsed, board.time_limit, None, plain(lower), None)
     return Progress(board.elapsed, board.time_limit, plain(best.cost), plain(lower), gap(best.cost, lower))
@@ -61,7 +62,7 @@ def progress_of(board: Board[Instance]) -> Progress:
 
 def outcome_of(board: Board[Instance], method: str, seed: int, message: str | None = None) -> Outcome:
     instance, best, lower = board.instance, board.best, board.lower
-    plain = instance._plain_cost
+    plain = core(instance).plain_cost
     status: Status
     if best is None:
         status = "infeasible" if board.infeasibility else "unknown"
@@ -82,7 +83,7 @@ def outcome_of(board: Board[Instance], method: str, seed: int, message: str | No
         parts={name: plain(cost) for name, cost in best.parts.items()} if best else {},
         message=board.infeasibility or message,
         sequence=[instance.ids[job] for job in best.order] if best else [],
-        schedule=dated(instance, instance._rows(best)) if best else [],
+        schedule=dated(instance, core(instance).rows(best)) if best else [],
         history=[
             {
                 "time": round(event.time, 4),
@@ -97,7 +98,7 @@ def outcome_of(board: Board[Instance], method: str, seed: int, message: str | No
 
 def dated(instance: Instance, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """The rows with `start_date` and `end_date`, if the instance has a calendar."""
-    clock = instance._clock
+    clock = core(instance).clock
     if clock is not None and clock.start is not None:
         for row in rows:
             start = clock.date(row["start"])

@@ -8,18 +8,22 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
+from seqbound.bounds._catalog import cheap_bound, strong_bounds
 from seqbound.data._claims import read_claim
 from seqbound.heuristics._catalog import METHODS
 from seqbound.heuristics._method import Method
-from seqbound.hybrid import _model_tasks, _runner, _user_heuristic
+from seqbound.heuristics._searches import search_for
+from seqbound.hybrid import _model_tasks, _user_heuristic
 from seqbound.hybrid._auto import GapDispatcher
 from seqbound.hybrid._claims import checked
 from seqbound.hybrid._options import Heuristic, Options
 from seqbound.hybrid._outcome import Outcome, Progress, outcome_of, progress_of
-from seqbound.hybrid._runner import Dispatcher
 from seqbound.problems import InfeasibleSchedule, InputError, Instance
-from seqbound.problems._board import Board, Settings, Task
+from seqbound.problems._core import core
 from seqbound.problems._errors import unknown
+from seqbound.runtime import _runner
+from seqbound.runtime._board import Board, Settings, Task
+from seqbound.runtime._runner import Dispatcher
 
 INTERRUPTED = "interrupted"
 NO_MODEL_SCHEDULE = "the model gave no schedule; allow more time, give a warm start, or use the method auto"
@@ -51,12 +55,10 @@ def solve(
 def post_cheap_facts(board: Board[Any]) -> None:
     """What every method reports: a simple cause of infeasibility, or the combinatorial bound."""
     instance = board.instance
-    if cause := instance._obstacle():
+    if cause := core(instance).obstacle():
         board.prove_infeasible("combinatorial", cause)
     else:
-        board.prove(
-            instance._module("seqbound.models._bounds.{problem}.cheap").bound(instance), "combinatorial"
-        )
+        board.prove(cheap_bound(instance), "combinatorial")
 
 
 def heuristic_named(name: str, problem: str) -> Method:
@@ -88,6 +90,8 @@ class _Run:
             self._function = _user_heuristic.load(self.name)
         elif self.name not in OWN_METHODS:
             self._heuristic = heuristic_named(self.name, instance.problem)
+            if lacking := self._heuristic.scope.unsupported(core(instance).features):
+                raise InputError(f"method {self.name!r} does not support {lacking.in_words()}; use auto")
         self._refuse_unused_options()
         self._settings = Settings(
             name=self._heuristic.name,
@@ -97,7 +101,7 @@ class _Run:
             memory_limit=options.memory_bytes,
             parameters=self._heuristic.parse(options.params or {}),
         )
-        target = -1 if options.target is None else Fraction(str(options.target)) * instance._cost_scale
+        target = -1 if options.target is None else Fraction(str(options.target)) * core(instance).cost_scale
         self.board = Board(
             instance, options.seconds(has_budget=self._heuristic.has_budget), math.floor(target)
         )
@@ -161,12 +165,10 @@ class _Run:
     def _heuristic_tasks(self) -> list[Task]:
         board, method = self.board, self._heuristic
         # Imported here, since two threads that import numba at once can deadlock.
-        board.instance._module(method.module)
+        search = search_for(board.instance)
         if not method.uses_threads:
             return [method.task(board, self._settings)]
-        start = board.instance._module("seqbound.heuristics._{problem}.construction").construct(
-            board.instance
-        )
+        start = search.construct(board.instance)
         board.offer(start, "construction")
         board.shared["construction"] = start
         return [
@@ -179,7 +181,7 @@ class _Run:
         searches = self._heuristic_tasks()
         if named_model is not None:
             return GapDispatcher(board, searches, iter(()), lambda: named_model, is_repeatable=False)
-        bounds = board.instance._module("seqbound.models._bounds.{problem}.plan").run(board, settings)
+        bounds = strong_bounds(board, settings)
         # A solver runs by the clock, so a run that counts iterations goes without one.
         is_repeatable = self.options.iterations is not None
         model = partial(_model_tasks.by_size, board, settings)

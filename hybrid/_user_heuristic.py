@@ -10,7 +10,7 @@ from seqbound.data._claims import read_claim
 from seqbound.hybrid._claims import checked
 from seqbound.hybrid._options import Heuristic
 from seqbound.problems import InfeasibleSchedule, InputError
-from seqbound.problems._board import Board
+from seqbound.runtime._board import Board
 
 
 def load(reference: str) -> Heuristic:

@@ -11,7 +11,7 @@ from pyomo.core.expr import LinearExpression
 
 from seqbound.models._catalog import named
 from seqbound.problems import InputError, Instance
-from seqbound.problems._instance import Schedule
+from seqbound.problems._core import Schedule, core, one_machine_data
 from seqbound.problems._numbers import IntArray, Number
 
 # The papers' job 0, which stands before the first job. Ids are text, so none is equal to it.
@@ -59,8 +59,8 @@ def add_continuous(model: pyo.ConcreteModel, name: str, *index: Any, steps: int,
 
 def add_time(model: pyo.ConcreteModel, name: str, *index: Any, doc: str, most: int | None = None) -> None:
     instance = model._origin.instance
-    most = instance._horizon if most is None else most
-    add_continuous(model, name, *index, steps=instance._time_scale, most=most, doc=doc)
+    most = core(instance).horizon if most is None else most
+    add_continuous(model, name, *index, steps=core(instance).time_scale, most=most, doc=doc)
 
 
 def total(terms: Iterable[Any]) -> Any:
@@ -99,12 +99,12 @@ def steps_of(instance: Instance, schedule: Schedule) -> Iterator[tuple[int, Any,
     """Each position of a schedule, from 1, with the job before it, its job and its end time."""
     jobs = [START, *(instance.ids[job] for job in schedule.order)]
     for position, ((before, job), end) in enumerate(zip(pairwise(jobs), schedule.end, strict=True), 1):
-        yield position, before, str(job), instance._plain_time(end)
+        yield position, before, str(job), core(instance).plain_time(end)
 
 
 def usable_changeovers(instance: Instance) -> np.ndarray:
     """Which cells [from family, to family] of the setup tables some sequence can use."""
-    data = instance._data
+    data = one_machine_data(instance)
     members = np.bincount(data.family, minlength=data.forbidden.shape[1])
     usable = ~data.forbidden & np.append(members > 0, True)[:, None] & (members > 0)
     usable[np.diag_indices(len(members))] &= members > 1
@@ -113,4 +113,5 @@ def usable_changeovers(instance: Instance) -> np.ndarray:
 
 def least_setup(instance: Instance, table: IntArray) -> IntArray:
     """The least entry of a setup table that can come before each job."""
-    return table.min(axis=0, where=usable_changeovers(instance), initial=table.max())[instance._data.family]
+    least = table.min(axis=0, where=usable_changeovers(instance), initial=table.max())
+    return least[one_machine_data(instance).family]

@@ -10,6 +10,7 @@ from typing import Any
 
 from seqbound.models import _sizes
 from seqbound.problems import InputError, Instance
+from seqbound.problems._core import core
 from seqbound.problems._errors import unknown
 from seqbound.problems._numbers import TOO_LARGE
 
@@ -199,7 +200,7 @@ def choose(instance: Instance, model: str | None, solver: str | None) -> tuple[F
             return formulation, each
     other = "--solver cp-sat, which is exact, or " if _is_trusted(instance, "cp-sat") else ""
     raise InputError(
-        f"times or costs could reach {instance._worst_cost:.1e} steps, too many to trust a bound from "
+        f"times or costs could reach {core(instance).worst_cost:.1e} steps, too many to trust a bound from "
         f"{wanted[0]}; {TOO_LARGE}, or use {other * ('cp-sat' in formulation.solvers)}--method auto"
     )
 
@@ -237,15 +238,15 @@ def _excess(formulation: Formulation, instance: Instance) -> int:
 
 
 def _is_trusted(instance: Any, solver: str) -> bool:
-    data = instance._data
+    data = core(instance).data
     if instance.problem == "period-cost":
         time = max(int(data.capacity.max()), int(data.duration.max()), int(data.setup_time.max()))
     else:
-        time = instance._horizon + int(abs(data.due).max() if hasattr(data, "due") else 0)
-    if solver != "cp-sat" and (time > MAX_FLOAT_TIME or instance._worst_cost > MAX_FLOAT_COST):
+        time = core(instance).horizon + int(abs(data.due).max() if hasattr(data, "due") else 0)
+    if solver != "cp-sat" and (time > MAX_FLOAT_TIME or core(instance).worst_cost > MAX_FLOAT_COST):
         return False
-    scale = math.lcm(instance._time_scale, instance._cost_scale)
-    return max(scale, time * scale // instance._time_scale, instance._worst_cost) <= MAX_EXACT
+    scale = math.lcm(core(instance).time_scale, core(instance).cost_scale)
+    return max(scale, time * scale // core(instance).time_scale, core(instance).worst_cost) <= MAX_EXACT
 
 
 def _mismatch(formulation: Formulation, solver: str) -> str:

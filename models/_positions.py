@@ -18,7 +18,7 @@ from seqbound.models._building import (
     usable_changeovers,
 )
 from seqbound.problems import Instance
-from seqbound.problems._instance import Schedule
+from seqbound.problems._core import Schedule, core, one_machine_data
 from seqbound.problems._numbers import IntArray
 
 
@@ -42,8 +42,9 @@ def decode(model: pyo.ConcreteModel, instance: Instance) -> Reading:
 
 def family_names(instance: Instance) -> list[Any]:
     """The rows of the setup tables. Where there are no families, each job is its own."""
-    assert instance._changeovers is not None
-    return [*instance._changeovers.labels, START]
+    changeovers = core(instance).changeovers
+    assert changeovers is not None
+    return [*changeovers.labels, START]
 
 
 def add_changeover_flow(model: pyo.ConcreteModel, instance: Instance) -> dict[Any, tuple[int, int]]:
@@ -60,7 +61,7 @@ def add_changeover_flow(model: pyo.ConcreteModel, instance: Instance) -> dict[An
         model, "y", model.changeovers, steps=1, most=1, doc="position k changes from family f to g"
     )
     members, arriving, leaving = defaultdict(list), defaultdict(list), defaultdict(list)
-    for j, family in zip(instance.ids, instance._data.family.tolist(), strict=True):
+    for j, family in zip(instance.ids, one_machine_data(instance).family.tolist(), strict=True):
         members[names[family]].append(j)
     for (f, g, k), y in model.y.items():
         arriving[g, k].append(y)
@@ -84,7 +85,7 @@ def add_end_times(
     model: pyo.ConcreteModel, instance: Instance, cells: dict[Any, tuple[int, int]], release: IntArray
 ) -> None:
     """Add `C`, each job's end time at each position. The machine waits for releases, and only for them."""
-    data, time = instance._data, instance._plain_time
+    data, time = one_machine_data(instance), core(instance).plain_time
     add_time(model, "C", model.jobs, model.positions, doc="end of job j if it is at position k, else 0")
     earliest, latest = (
         dict(zip(instance.ids, rows.tolist(), strict=True)) for rows in _windows(instance, release)
@@ -113,14 +114,14 @@ def add_end_times(
 
 def encode_flow(model: pyo.ConcreteModel, instance: Instance, schedule: Schedule) -> Encoding:
     names = family_names(instance)
-    families = [START, *(names[family] for family in instance._data.family[schedule.order])]
+    families = [START, *(names[family] for family in one_machine_data(instance).family[schedule.order])]
     for k, _, j, end in steps_of(instance, schedule):
         yield from ((model.x[j, k], 1), (model.y[families[k - 1], families[k], k], 1), (model.C[j, k], end))
 
 
 def _windows(instance: Instance, release: IntArray) -> tuple[IntArray, IntArray]:
     """The earliest and latest end of each job at each position."""
-    data = instance._data
+    data = one_machine_data(instance)
     longest_setup = data.setup_time.max(axis=0, where=usable_changeovers(instance), initial=0)[data.family]
     shortest = data.duration + least_setup(instance, data.setup_time)
     earliest = np.maximum(_ends_behind(shortest, 1), (release + data.duration)[:, None])

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from seqbound.problems import FamilyEarliness, FlowShop, PeriodCost, Tardiness
+from seqbound.problems import FamilyEarliness, FlowShop, Instance, PeriodCost, Tardiness
+from seqbound.problems._core import core, one_machine_data
 
 
 def position(instance: Tardiness) -> int:
@@ -12,21 +13,21 @@ def position(instance: Tardiness) -> int:
 
 
 def positions(instance: Tardiness | FamilyEarliness) -> int:
-    jobs, families = len(instance), len(np.unique(instance._data.family))
+    jobs, families = len(instance), len(np.unique(one_machine_data(instance).family))
     return 3 * jobs * families**2 + 14 * jobs**2
 
 
 def arc_time(instance: Tardiness) -> int:
-    data, jobs = instance._data, len(instance)
+    data, jobs = core(instance).data, len(instance)
     # Every end time is a multiple of this step.
     step = math.gcd(
         *(int(np.gcd.reduce(times, None)) for times in (data.duration, data.release, data.setup_time))
     )
-    return 3 * jobs * (1 + (jobs - 1) * (instance._horizon // max(step, 1) + 1))
+    return 3 * jobs * (1 + (jobs - 1) * (core(instance).horizon // max(step, 1) + 1))
 
 
-def bucket_count(instance: Tardiness | FamilyEarliness) -> int:
-    return min(instance._horizon + 1, max(10, min(150, 30_000 // len(instance))))
+def bucket_count(instance: Instance) -> int:
+    return min(core(instance).horizon + 1, max(10, min(150, 30_000 // len(instance))))
 
 
 def time_bucket(instance: Tardiness | FamilyEarliness) -> int:
@@ -34,18 +35,18 @@ def time_bucket(instance: Tardiness | FamilyEarliness) -> int:
 
 
 def period_indexed(instance: PeriodCost) -> int:
-    data = instance._data
+    data = core(instance).data
     open_periods = np.maximum(0, len(data.capacity) - data.release)
     return 9 * int((~data.forbidden).sum(axis=0) @ open_periods) + 2 * len(instance) * len(data.capacity)
 
 
 def period_assignment(instance: PeriodCost) -> int:
-    return 2 * len(instance) * len(instance._data.capacity)
+    return 2 * len(instance) * len(core(instance).data.capacity)
 
 
 def flow_shop_pairs(instance: FlowShop) -> int:
-    return (8 + 2 * instance._data.machines) * len(instance) ** 2
+    return (8 + 2 * core(instance).data.machines) * len(instance) ** 2
 
 
 def flow_shop_positions(instance: FlowShop) -> int:
-    return 4 * len(instance) ** 2 + 16 * len(instance) * instance._data.machines
+    return 4 * len(instance) ** 2 + 16 * len(instance) * core(instance).data.machines

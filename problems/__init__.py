@@ -1,5 +1,8 @@
 """Instances of the four problems, and the checker that costs every schedule."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from seqbound.problems._errors import InfeasibleSchedule, InputError, InternalError
 from seqbound.problems._family_earliness import FamilyEarliness
 from seqbound.problems._flow_shop import FlowShop
@@ -21,3 +24,12 @@ __all__ = [
     "PeriodCost",
     "Tardiness",
 ]
+
+
+def max_jobs(problem: str) -> int:
+    return PROBLEMS[problem]._max_jobs
+
+
+def from_dict(problem: str, document: Mapping[str, Any]) -> Instance:
+    """The instance of a document in the JSON format."""
+    return PROBLEMS[problem]._from_dict(document)

@@ -6,9 +6,11 @@ import numpy as np
 
 from seqbound.problems._changeovers import Changeovers, SetupTable, dead_end
 from seqbound.problems._clock import Clock
+from seqbound.problems._core import OneMachineCore, Schedule
 from seqbound.problems._errors import InputError
-from seqbound.problems._instance import REQUIRED, Instance, Schedule, total
-from seqbound.problems._numbers import BoolArray, IntArray, Values, common_scale
+from seqbound.problems._features import Feature, present
+from seqbound.problems._instance import REQUIRED, Instance
+from seqbound.problems._numbers import BoolArray, IntArray, Values, common_scale, total
 
 
 class FamilyEarlinessData(NamedTuple):
@@ -36,67 +38,11 @@ def most_earliness(data: FamilyEarlinessData) -> int:
     return max(0, int((data.weight * (data.due - data.duration)).max()))
 
 
-class FamilyEarliness(Instance):
-    """One machine that never idles. Minimise makespan + the largest weight x max(0, due - end).
-
-    A setup runs before the first job and at each change of family.
-
-    Args:
-        duration: One number for each job, like `due` and `weight` (default 1).
-        ids: The jobs' names. The default is "1" to "n".
-        family: Each job's family, one of `families`.
-        families: The entries of `setup_time`.
-        setup_time: `{"initial": [...]}` with one setup for each family, and optionally a `"matrix"`.
-    """
-
+class FamilyEarlinessCore(OneMachineCore[FamilyEarlinessData]):
     problem = "family-earliness"
-    _job_keys = {"duration": REQUIRED, "due": REQUIRED, "weight": 1, "family": None}
-    _keys = ("families", "setup_time")
-    _data: FamilyEarlinessData
-
-    def __init__(
-        self,
-        duration: Values,
-        due: Values,
-        *,
-        weight: Values | None = None,
-        ids: Values | None = None,
-        family: Values | None = None,
-        families: Values | None = None,
-        setup_time: SetupTable | None = None,
-        name: str | None = None,
-        clock: Clock | None = None,
-    ) -> None:
-        super().__init__(duration, ids, name, clock)
-        durations, dues = self._column("duration", duration), self._column("due", due, signed=True)
-        weights = self._column("weight", weight)
-        self._changeovers = tables = Changeovers(self.ids, family, families, setup_time, None)
-        for index in np.flatnonzero(tables.time.numerators.diagonal() | tables.forbidden.diagonal())[:1]:
-            raise InputError(
-                f"setup_time.matrix, from {tables.labels[index]!r} to itself: must be 0, "
-                "since family-earliness has setups only where the family changes"
-            )
-        self._time_scale = time = common_scale(durations, dues, tables.time)
-        self._cost_scale = time * weights.denominator
-        self._data = data = FamilyEarlinessData(
-            duration=durations.scaled(time, "duration"),
-            due=dues.scaled(time, "due"),
-            weight=weights.numerators,
-            family=tables.family,
-            setup_time=tables.time.scaled(time, "setup_time"),
-            forbidden=tables.forbidden,
-            makespan_weight=weights.denominator,
-        )
-        self._horizon = total(data.duration) + total(data.setup_time.max(axis=0)[data.family])
-        span = self._horizon + int(np.abs(data.due).max())
-        self._limit_cost(
-            (data.makespan_weight + int(data.weight.max())) * span,
-            span,
-            may_be_infeasible=bool(data.forbidden.any()),
-        )
 
     def _cost(self, order: list[int], assignment: list[int] | None) -> Schedule:
-        data = self._data
+        data = self.data
         columns = (data.duration, data.due, data.weight)
         time = earliness = 0
         ends = []
@@ -113,5 +59,77 @@ class FamilyEarliness(Instance):
             order, makespan + earliness, ends, parts={"makespan": makespan, "earliness": earliness}
         )
 
-    def _obstacle(self) -> str | None:
-        return dead_end(self.ids, self._data.family, self._data.forbidden)
+    def obstacle(self) -> str | None:
+        return dead_end(self.ids, self.data.family, self.data.forbidden)
+
+
+class FamilyEarliness(Instance):
+    """One machine that never idles. Minimise makespan + the largest weight x max(0, due - end).
+
+    A setup runs before the first job and at each change of family.
+
+    Args:
+        duration: One number for each job, like `due` and `weight` (default 1).
+        ids: The jobs' names. The default is "1" to "n".
+        family: Each job's family, one of `families`.
+        families: The entries of `setup_time`.
+        setup_time: `{"initial": [...]}` with one setup for each family, and optionally a `"matrix"`.
+    """
+
+    problem = "family-earliness"
+    _job_keys = {"duration": REQUIRED, "due": REQUIRED, "weight": 1, "family": None}
+    _keys = ("families", "setup_time")
+    _core: FamilyEarlinessCore
+
+    def __init__(
+        self,
+        duration: Values,
+        due: Values,
+        *,
+        weight: Values | None = None,
+        ids: Values | None = None,
+        family: Values | None = None,
+        families: Values | None = None,
+        setup_time: SetupTable | None = None,
+        name: str | None = None,
+        clock: Clock | None = None,
+    ) -> None:
+        super().__init__(duration, ids, name)
+        durations, dues = self._column("duration", duration), self._column("due", due, signed=True)
+        weights = self._column("weight", weight)
+        tables = Changeovers(self.ids, family, families, setup_time, None)
+        for index in np.flatnonzero(tables.time.numerators.diagonal() | tables.forbidden.diagonal())[:1]:
+            raise InputError(
+                f"setup_time.matrix, from {tables.labels[index]!r} to itself: must be 0, "
+                "since family-earliness has setups only where the family changes"
+            )
+        time = common_scale(durations, dues, tables.time)
+        data = FamilyEarlinessData(
+            duration=durations.scaled(time, "duration"),
+            due=dues.scaled(time, "due"),
+            weight=weights.numerators,
+            family=tables.family,
+            setup_time=tables.time.scaled(time, "setup_time"),
+            forbidden=tables.forbidden,
+            makespan_weight=weights.denominator,
+        )
+        horizon = total(data.duration) + total(data.setup_time.max(axis=0)[data.family])
+        span = horizon + int(np.abs(data.due).max())
+        self._core = FamilyEarlinessCore(
+            ids=self.ids,
+            data=data,
+            time_scale=time,
+            cost_scale=time * weights.denominator,
+            horizon=horizon,
+            worst_cost=(data.makespan_weight + int(data.weight.max())) * span,
+            features=present(
+                {
+                    Feature.SETUP_TIMES: data.setup_time.any(),
+                    Feature.FORBIDDEN_CHANGEOVERS: data.forbidden.any(),
+                    Feature.TIME_DEPENDENT_COSTS: True,
+                }
+            ),
+            changeovers=tables,
+            clock=clock,
+        )
+        self._core.refuse_overflow(span, may_be_infeasible=bool(data.forbidden.any()))

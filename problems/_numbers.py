@@ -39,6 +39,11 @@ class Exact(NamedTuple):
         return self.numerators if factor == 1 else self.numerators * factor
 
 
+def total(values: np.ndarray) -> int:
+    """A sum that cannot overflow."""
+    return sum(values.tolist())
+
+
 def common_scale(*columns: Exact) -> int:
     return math.lcm(*(column.denominator for column in columns))
 

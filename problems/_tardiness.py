@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 from seqbound.problems._changeovers import Changeovers, SetupTable, dead_end
 from seqbound.problems._clock import Clock
-from seqbound.problems._instance import REQUIRED, Instance, Schedule, total
-from seqbound.problems._numbers import BoolArray, IntArray, Values, common_scale
+from seqbound.problems._core import OneMachineCore, Schedule
+from seqbound.problems._features import Feature, present
+from seqbound.problems._instance import REQUIRED, Instance
+from seqbound.problems._numbers import BoolArray, IntArray, Values, common_scale, total
 
 
 class TardinessData(NamedTuple):
@@ -20,6 +22,31 @@ class TardinessData(NamedTuple):
     setup_time: IntArray
     setup_cost: IntArray
     forbidden: BoolArray
+
+
+class TardinessCore(OneMachineCore[TardinessData]):
+    problem = "tardiness"
+
+    def _cost(self, order: list[int], assignment: list[int] | None) -> Schedule:
+        data = self.data
+        changes = self._changes(order)
+        columns = (data.duration, data.due, data.weight, data.release)
+        time = tardiness = 0
+        ends = []
+        for setup, duration, due, weight, release in zip(
+            data.setup_time[changes].tolist(), *(column[order].tolist() for column in columns), strict=True
+        ):
+            time = max(time + setup, release) + duration
+            tardiness += weight * max(0, time - due)
+            ends.append(time)
+        setups = total(data.setup_cost[changes])
+        return Schedule(order, tardiness + setups, ends, parts={"tardiness": tardiness, "setup": setups})
+
+    def obstacle(self) -> str | None:
+        return dead_end(self.ids, self.data.family, self.data.forbidden)
+
+    def _setup_cost(self, cell: tuple[int, int]) -> int:
+        return int(self.data.setup_cost[cell])
 
 
 class Tardiness(Instance):
@@ -39,7 +66,7 @@ class Tardiness(Instance):
     problem = "tardiness"
     _job_keys = {"duration": REQUIRED, "due": REQUIRED, "weight": 1, "release": 0, "family": None}
     _keys = ("families", "setup_time", "setup_cost")
-    _data: TardinessData
+    _core: TardinessCore
 
     def __init__(
         self,
@@ -56,13 +83,13 @@ class Tardiness(Instance):
         name: str | None = None,
         clock: Clock | None = None,
     ) -> None:
-        super().__init__(duration, ids, name, clock)
+        super().__init__(duration, ids, name)
         durations, dues = self._column("duration", duration), self._column("due", due, signed=True)
         weights, releases = self._column("weight", weight), self._column("release", release)
-        self._changeovers = tables = Changeovers(self.ids, family, families, setup_time, setup_cost)
-        self._time_scale = time = common_scale(durations, dues, releases, tables.time)
-        self._cost_scale = cost = math.lcm(time * weights.denominator, tables.cost.denominator)
-        self._data = data = TardinessData(
+        tables = Changeovers(self.ids, family, families, setup_time, setup_cost)
+        time = common_scale(durations, dues, releases, tables.time)
+        cost = math.lcm(time * weights.denominator, tables.cost.denominator)
+        data = TardinessData(
             duration=durations.scaled(time, "duration"),
             due=dues.scaled(time, "due"),
             weight=weights.scaled(cost // time, "weight"),
@@ -72,31 +99,27 @@ class Tardiness(Instance):
             setup_cost=tables.cost.scaled(cost, "setup_cost"),
             forbidden=tables.forbidden,
         )
-        # No job of a schedule without needless waits ends after this.
-        self._horizon = (
+        horizon = (
             int(data.release.max()) + total(data.duration) + total(data.setup_time.max(axis=0)[data.family])
         )
-        latest = self._horizon - min(0, int(data.due.min()))
-        self._limit_cost(
-            total(data.weight) * latest + len(self) * int(data.setup_cost.max()),
-            latest,
-            may_be_infeasible=bool(data.forbidden.any()),
+        latest = horizon - min(0, int(data.due.min()))
+        self._core = TardinessCore(
+            ids=self.ids,
+            data=data,
+            time_scale=time,
+            cost_scale=cost,
+            horizon=horizon,
+            worst_cost=total(data.weight) * latest + len(self) * int(data.setup_cost.max()),
+            features=present(
+                {
+                    Feature.SETUP_TIMES: data.setup_time.any(),
+                    Feature.FORBIDDEN_CHANGEOVERS: data.forbidden.any(),
+                    Feature.SETUP_COSTS: data.setup_cost.any(),
+                    Feature.RELEASES: data.release.any(),
+                    Feature.TIME_DEPENDENT_COSTS: data.weight.any(),
+                }
+            ),
+            changeovers=tables,
+            clock=clock,
         )
-
-    def _cost(self, order: list[int], assignment: list[int] | None) -> Schedule:
-        data = self._data
-        changes = self._changes(order)
-        columns = (data.duration, data.due, data.weight, data.release)
-        time = tardiness = 0
-        ends = []
-        for setup, duration, due, weight, release in zip(
-            data.setup_time[changes].tolist(), *(column[order].tolist() for column in columns), strict=True
-        ):
-            time = max(time + setup, release) + duration
-            tardiness += weight * max(0, time - due)
-            ends.append(time)
-        setups = total(data.setup_cost[changes])
-        return Schedule(order, tardiness + setups, ends, parts={"tardiness": tardiness, "setup": setups})
-
-    def _obstacle(self) -> str | None:
-        return dead_end(self.ids, self._data.family, self._data.forbidden)
+        self._core.refuse_overflow(latest, may_be_infeasible=bool(data.forbidden.any()))

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seqbound.problems._core import Indices, core
 from seqbound.problems._errors import InfeasibleSchedule, counted
-from seqbound.problems._instance import Indices
 from seqbound.problems._numbers import Number
 from seqbound.report._terminal import number
 from seqbound.report._text import day
@@ -82,19 +82,19 @@ def _baseline(view: View, name: str, order: Indices | None) -> Baseline:
         return Baseline(name, None, "Does not apply: the jobs have no due dates.")
     instance = view.instance
     try:
-        cost = instance._check(order).cost
+        cost = core(instance).check(order).cost
     except InfeasibleSchedule as fault:
         return Baseline(name, None, f"Breaks a rule: {fault}.")
     if view.outcome.objective is None:
-        return Baseline(name, instance._plain_cost(cost), "This order keeps every rule.")
+        return Baseline(name, core(instance).plain_cost(cost), "This order keeps every rule.")
     saving = cost - view.cost
-    size = number(instance._plain_cost(abs(saving)))
+    size = number(core(instance).plain_cost(abs(saving)))
     if saving > 0:
         # Rounded down, so that 100% means that nothing is left.
         remark = f"The plan saves {size} ({1000 * saving // cost / 10:g}%)."
     else:
         remark = f"The plan is worse by {size}." if saving else "The plan is no better and no worse."
-    return Baseline(name, instance._plain_cost(cost), remark)
+    return Baseline(name, core(instance).plain_cost(cost), remark)
 
 
 def _at_most(gap: float) -> str:

@@ -5,8 +5,8 @@ import numpy as np
 from seqbound.data._json import instance_from
 from seqbound.hybrid._outcome import outcome_of
 from seqbound.problems import Tardiness
-from seqbound.problems._board import Board
 from seqbound.report._plan import write_plan
+from seqbound.runtime._board import Board
 
 AWKWARD_NAMES = [
     "=1+1",

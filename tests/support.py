@@ -11,14 +11,15 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from seqbound.problems import PROBLEMS, FamilyEarliness, FlowShop, InfeasibleSchedule, PeriodCost, Tardiness
+from seqbound.problems import FamilyEarliness, FlowShop, InfeasibleSchedule, PeriodCost, Tardiness, from_dict
+from seqbound.problems._core import core
 
 CASES = Path(__file__).parent / "cases"
 
 
 def case(name):
     document = json.loads((CASES / f"{name}.json").read_text())
-    return PROBLEMS[document["problem"]]._from_dict(document)
+    return from_dict(document["problem"], document)
 
 
 def case_optima():
@@ -37,7 +38,7 @@ def public_data(*parts):
 def checked_cost(instance, order):
     """The checker's scaled cost, or None for an infeasible sequence."""
     try:
-        return instance._check(order).cost
+        return core(instance).check(order).cost
     except InfeasibleSchedule:
         return None
 

@@ -70,8 +70,8 @@ def bench(
 
     Each run is added to the log (runs.jsonl by default) as it ends. Run again, it does only what is missing.
     """
-    from seqbound.report._bench.files import is_log
-    from seqbound.report._bench.terminal import showing_progress
+    from seqbound.experiments._reports.files import is_log
+    from seqbound.experiments._reports.terminal import showing_progress
 
     outputs = out or []
     if logs := [file for file in files if is_log(file)]:
@@ -146,10 +146,10 @@ def reproduce(
 
     A full run keeps a log (PAPER.jsonl by default), and goes on from it when run again.
     """
-    from seqbound.hybrid._bench import run_all
-    from seqbound.report._bench.files import split_outputs, write_reports
-    from seqbound.report._bench.papers import paper_named
-    from seqbound.report._bench.terminal import print_tables, showing_progress
+    from seqbound.experiments._bench import run_all
+    from seqbound.experiments._papers import paper_named
+    from seqbound.experiments._reports.files import split_outputs, write_reports
+    from seqbound.experiments._reports.terminal import print_tables, showing_progress
 
     experiment = paper_named(paper)
     log, reports = split_outputs(out or [], [])
@@ -168,8 +168,8 @@ def reproduce(
 
 
 def _report_on(logs: list[str], reference: str | None, outputs: list[Path]) -> list[dict[str, Any]]:
-    from seqbound.hybrid._bench import inputs, read_log
-    from seqbound.report._bench.files import split_outputs, write_reports
+    from seqbound.experiments._bench import inputs, read_log
+    from seqbound.experiments._reports.files import split_outputs, write_reports
 
     _, reports = split_outputs(outputs, [*logs, reference])
     records = [record for log in logs for record in read_log(log)]
@@ -184,9 +184,9 @@ def _report_on(logs: list[str], reference: str | None, outputs: list[Path]) -> l
 
 
 def _print_report(records: list[dict[str, Any]]) -> None:
-    from seqbound.hybrid._bench.measures import arrange
-    from seqbound.report._bench import summary
-    from seqbound.report._bench.terminal import print_tables
+    from seqbound.experiments._bench.measures import arrange
+    from seqbound.experiments._reports import summary
+    from seqbound.experiments._reports.terminal import print_tables
 
     # The widest view and the failures come last, where a terminal leaves them in sight.
     tables = summary.tables(arrange(records))[::-1]

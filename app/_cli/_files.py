@@ -46,14 +46,14 @@ def export(
     model: Model = None,
 ) -> None:
     """Write a Pyomo model as an LP or MPS file, for any other solver."""
-    from seqbound.models import _export
+    from seqbound.models._solving.export import export as write_model
     from seqbound.report._files import check_outputs, replacing
 
     check_outputs([out], (".lp", ".mps"), source.paths)
     instance = source.read()
     file_format: Any = out.suffix.lower().removeprefix(".")
     with replacing(out) as temporary:
-        _export.export(instance, temporary, model, file_format)
+        write_model(instance, temporary, model, file_format)
     _confirm(out)
 
 

@@ -2,20 +2,28 @@
 
 import inspect
 import math
-from importlib import import_module
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from seqbound.problems import PROBLEMS
+from seqbound.data._generators import family_earliness, flow_shop, period_cost, tardiness
+from seqbound.problems import max_jobs
 from seqbound.problems._errors import InputError, unknown
 from seqbound.problems._instance import Instance
 
+_GENERATORS: dict[str, Callable[..., Instance]] = {
+    "tardiness": tardiness.generate,
+    "period-cost": period_cost.generate,
+    "family-earliness": family_earliness.generate,
+    "flow-shop": flow_shop.generate,
+}
 
-def _generator(problem: str) -> Any:
-    if problem not in PROBLEMS:
-        raise unknown("problem", problem, PROBLEMS)
-    return import_module(f"{__name__}.{problem.replace('-', '_')}").generate
+
+def _generator(problem: str) -> Callable[..., Instance]:
+    if problem not in _GENERATORS:
+        raise unknown("problem", problem, _GENERATORS)
+    return _GENERATORS[problem]
 
 
 def parameters(problem: str) -> dict[str, Any]:
@@ -27,7 +35,7 @@ def parameters(problem: str) -> dict[str, Any]:
 def generate(problem: str, jobs: int, *, seed: int = 0, **params: Any) -> Instance:
     """A random instance from the generator of the problem's paper. `seqbound methods` lists `params`."""
     defaults = parameters(problem)
-    most = PROBLEMS[problem]._max_jobs
+    most = max_jobs(problem)
     if not isinstance(jobs, int | np.integer) or not 1 <= jobs <= most:
         raise InputError(f"jobs: {problem} takes 1 to {most:,} jobs, found {jobs!r}")
     if not isinstance(seed, int | np.integer) or seed < 0:
@@ -36,7 +44,7 @@ def generate(problem: str, jobs: int, *, seed: int = 0, **params: Any) -> Instan
         if name not in defaults:
             raise unknown(f"parameter of the {problem} generator", name, defaults)
     given = {name: _typed(name, value, defaults[name]) for name, value in params.items()}
-    instance: Instance = _generator(problem)(np.random.default_rng(seed), int(jobs), **given)
+    instance = _generator(problem)(np.random.default_rng(seed), int(jobs), **given)
     instance.name = "-".join([problem, f"n{jobs}", *(f"{k}{v}" for k, v in given.items()), f"seed{seed}"])
     return instance
 

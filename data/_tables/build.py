@@ -15,9 +15,10 @@ from seqbound.data._tables.setups import setups
 from seqbound.data._tables.times import Timekeeper, own_unit
 from seqbound.data._tables.working_time import working_time
 from seqbound.data._text import blaming
-from seqbound.problems import PROBLEMS, InputError, Instance
+from seqbound.problems import PROBLEMS, InputError, Instance, max_jobs
 from seqbound.problems._calendar import Calendar
 from seqbound.problems._clock import SECONDS, Clock, unit_named
+from seqbound.problems._core import core
 from seqbound.problems._errors import counted, unknown
 
 # Steps finer than this fraction of a unit come from many different rates, and help nobody.
@@ -68,7 +69,7 @@ def _problem(book: Book, jobs: JobTable) -> str:
             raise InputError(
                 f"{book.jobs.name}: states a {problem} problem, to which {flag(option)} does not apply"
             )
-    if len(jobs.rows) > (most := PROBLEMS[problem]._max_jobs):
+    if len(jobs.rows) > (most := max_jobs(problem)):
         raise InputError(f"{book.jobs.name}: {problem} takes up to {most:,} jobs, found {len(jobs.rows):,}")
     return problem
 
@@ -143,7 +144,7 @@ def _instance(problem: str, keywords: dict[str, Any], is_template: bool, say: Ex
     """With exact times if they fit, else with times rounded up."""
     try:
         instance = PROBLEMS[problem](**keywords)
-        if is_template or instance._time_scale <= FINEST_STEP:
+        if is_template or core(instance).time_scale <= FINEST_STEP:
             return instance
     except InputError as error:
         if "overflow" not in str(error):

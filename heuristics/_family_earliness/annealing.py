@@ -9,8 +9,8 @@ import numpy as np
 
 from seqbound.heuristics._random import Random, below, uniform
 from seqbound.problems._family_earliness import FamilyEarlinessData
-from seqbound.problems._jit import helper, kernel, subroutine
 from seqbound.problems._numbers import IntArray
+from seqbound.runtime._jit import helper, kernel, subroutine
 
 # A move reaches over at most 2, 4, ... or 2**REACHES positions.
 REACHES = 8

@@ -4,6 +4,7 @@ import numpy as np
 
 from seqbound.problems import FamilyEarliness
 from seqbound.problems._changeovers import INITIAL
+from seqbound.problems._core import core
 from seqbound.problems._family_earliness import FamilyEarlinessData, earliest_ends, most_earliness
 from seqbound.problems._numbers import IntArray
 
@@ -12,7 +13,7 @@ BISECTIONS = 14
 
 def construct(instance: FamilyEarliness) -> IntArray:
     """The best sequence met while bisecting the target. It may use a forbidden changeover."""
-    data = instance._data
+    data = core(instance).data
     best = np.arange(len(instance))
     best_rank = _rank(data, best)
     low, high = 0, most_earliness(data)

@@ -6,8 +6,8 @@ import numpy as np
 
 from seqbound.heuristics._random import Random, below, uniform
 from seqbound.problems._family_earliness import FamilyEarlinessData, earliest_ends
-from seqbound.problems._jit import helper, kernel
 from seqbound.problems._numbers import IntArray
+from seqbound.runtime._jit import helper, kernel
 
 NO_LIMIT = 2**62
 # Families looked at in one pass over the jobs, at most; a choice always sees LEAST_WIDTH of them.

@@ -9,9 +9,10 @@ from seqbound.heuristics._family_earliness.annealing import anneal, start_walk
 from seqbound.heuristics._family_earliness.dispatch import NO_LIMIT, Plan, queues_for, redispatch
 from seqbound.heuristics._random import generators
 from seqbound.problems import FamilyEarliness
-from seqbound.problems._board import Board, Settings, Task
+from seqbound.problems._core import core
 from seqbound.problems._family_earliness import earliest_ends, most_earliness
 from seqbound.problems._numbers import IntArray
+from seqbound.runtime._board import Board, Settings, Task
 
 # Jobs and families looked at in one slice of dispatching.
 DISPATCH_WORK = 3_000_000
@@ -35,9 +36,9 @@ def run(board: Board[FamilyEarliness], settings: Settings) -> Task:
 class _Search:
     def __init__(self, board: Board[FamilyEarliness], settings: Settings) -> None:
         self.generator, self._random = generators(settings)
-        self._data = data = board.instance._data
-        self._jobs, self._horizon = len(board.instance), board.instance._horizon
-        self._penalty = board.instance._worst_cost + 1
+        self._data = data = core(board.instance).data
+        self._jobs, self._horizon = len(board.instance), core(board.instance).horizon
+        self._penalty = core(board.instance).worst_cost + 1
         setup = data.setup_time.mean(axis=0)[data.family].mean()
         self._heat = data.makespan_weight * max(1.0, float(setup), float(data.duration.mean()) / 2)
         # The best dispatch so far, and the target that it was built for.

@@ -6,8 +6,8 @@ import numpy as np
 
 from seqbound.heuristics._random import Random, below, uniform
 from seqbound.problems._flow_shop import FlowShopData
-from seqbound.problems._jit import helper, kernel, subroutine
 from seqbound.problems._numbers import IntArray
+from seqbound.runtime._jit import helper, kernel, subroutine
 
 REJECTED = 2**62
 # A move reaches at most 2, 4, ... or 2**REACHES positions.

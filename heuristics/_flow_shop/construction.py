@@ -3,6 +3,7 @@
 import numpy as np
 
 from seqbound.problems import FlowShop
+from seqbound.problems._core import core
 from seqbound.problems._flow_shop import FlowShopData
 from seqbound.problems._numbers import IntArray
 
@@ -11,10 +12,10 @@ BISECTIONS = 8
 
 
 def construct(instance: FlowShop) -> IntArray:
-    data = instance._data
+    data = core(instance).data
     by_first_stage = np.lexsort((data.second, data.first))
     by_load = np.argsort(data.first + data.second / data.machines, kind="stable")
-    return min((by_first_stage, by_load, _balanced(data)), key=lambda order: instance._check(order).cost)
+    return min((by_first_stage, by_load, _balanced(data)), key=lambda order: core(instance).check(order).cost)
 
 
 def _balanced(data: FlowShopData) -> IntArray:

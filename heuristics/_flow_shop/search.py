@@ -8,8 +8,9 @@ from seqbound.heuristics._evolution import Candidate, evolve
 from seqbound.heuristics._flow_shop.annealing import REJECTED, anneal, start_walk
 from seqbound.heuristics._random import generators
 from seqbound.problems import FlowShop
-from seqbound.problems._board import Board, Settings, Task
+from seqbound.problems._core import core
 from seqbound.problems._numbers import IntArray
+from seqbound.runtime._board import Board, Settings, Task
 
 # Temperatures, in mean durations.
 HOT, WARM, COLD = 0.5, 0.2, 0.02
@@ -24,7 +25,7 @@ MOST_TO_RESTART = 300
 
 
 def run(board: Board[FlowShop], settings: Settings) -> Task:
-    data, jobs = board.instance._data, len(board.instance)
+    data, jobs = core(board.instance).data, len(board.instance)
     generator, random = generators(settings)
     duration = max(1.0, float(data.first.mean() + data.second.mean()) / 2)
     work = float(FIRST_WORK * jobs)
@@ -32,7 +33,7 @@ def run(board: Board[FlowShop], settings: Settings) -> Task:
     def improve(order: IntArray, is_fresh: bool) -> Iterator[Candidate]:
         nonlocal work
         if jobs > MOST_TO_RESTART and (best := board.best_order()) is not None:
-            order = min(order, best, key=lambda start: board.instance._check(start).cost)
+            order = min(order, best, key=lambda start: core(board.instance).check(start).cost)
         walk, record = start_walk(data, order), REJECTED
         slices = max(LEAST_SLICES, int(work / SLICE_WORK))
         for temperature in duration * np.geomspace(HOT if is_fresh else WARM, COLD, slices):

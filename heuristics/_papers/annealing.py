@@ -12,8 +12,8 @@ from seqbound.heuristics._papers.tabu_list import TabuList, forbid_return, is_ta
 from seqbound.heuristics._papers.walk import BEST, PRESENT, Walk, bound_after, make_move, try_move
 from seqbound.heuristics._papers.walker import Walker
 from seqbound.heuristics._random import Random, uniform
-from seqbound.problems._board import Task
-from seqbound.problems._jit import kernel
+from seqbound.runtime._board import Task
+from seqbound.runtime._jit import kernel
 
 Temperatures = NDArray[np.float64]
 # The temperatures, in scaled cost, of the moves with the given numbers.

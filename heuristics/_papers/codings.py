@@ -7,6 +7,7 @@ import numpy as np
 
 from seqbound.heuristics._papers.operators import order_crossover, swap_at_random
 from seqbound.heuristics._papers.walker import Walker
+from seqbound.problems._core import core
 from seqbound.problems._errors import InputError
 from seqbound.problems._flow_shop import FlowShop
 from seqbound.problems._numbers import IntArray
@@ -80,7 +81,7 @@ class BinaryCoding:
 
     def encode(self, order: IntArray) -> np.ndarray:
         machine = np.empty(self._jobs, np.bool_)
-        machine[order] = self._walker.instance._check(order).assignment
+        machine[order] = core(self._walker.instance).check(order).assignment
         return np.concatenate((machine, self._precedences(order)))
 
     def decode(self, genes: np.ndarray) -> IntArray:
@@ -95,7 +96,7 @@ class BinaryCoding:
         genes ^= self._walker.generator.random(len(genes)) < chance
 
     def cost(self, genes: np.ndarray) -> Generator[None, None, int]:
-        walker, data, order = self._walker, self._walker.instance._data, self.decode(genes)
+        walker, data, order = self._walker, core(self._walker.instance).data, self.decode(genes)
         genes[self._jobs :] = self._precedences(order)
         machine, arrival, duration = genes[order], data.first[order].cumsum(), data.second[order]
         cost = sum(_total_completion(arrival[is_on], duration[is_on]) for is_on in (machine, ~machine))

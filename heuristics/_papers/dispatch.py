@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from seqbound.heuristics._papers.moves import family_before
-from seqbound.problems._jit import helper, kernel
 from seqbound.problems._numbers import IntArray
 from seqbound.problems._period_cost import PeriodCostData
-from seqbound.problems._period_kernels import period_cost
+from seqbound.runtime._jit import helper, kernel
+from seqbound.runtime._period_kernels import period_cost
 
 
 class Slot(NamedTuple):

@@ -10,6 +10,7 @@ import numpy as np
 from seqbound.heuristics._papers.dispatch import best_first, cheapest_entry, complete, slots
 from seqbound.heuristics._papers.walker import Walker
 from seqbound.problems._changeovers import INITIAL
+from seqbound.problems._core import core
 from seqbound.problems._numbers import BoolArray, IntArray
 from seqbound.problems._period_cost import PeriodCostData
 
@@ -62,7 +63,7 @@ class Digraph:
 
 def construct(walker: Walker, backtracks: int) -> Generator[None, None, IntArray]:
     """Depth first, with the cheapest job first. Past `backtracks` dead ends, the result may be infeasible."""
-    data = walker.instance._data
+    data = core(walker.instance).data
     order = np.arange(walker.jobs, dtype=np.int64)
     graph, deepest, depth = Digraph(data), order.copy(), 0
     least_load = data.duration + cheapest_entry(data, data.setup_time)

@@ -9,8 +9,9 @@ from seqbound.heuristics._papers.annealing import anneal, constant, reach_feasib
 from seqbound.heuristics._papers.codings import Coding, coding_for
 from seqbound.heuristics._papers.walk import BEST
 from seqbound.heuristics._papers.walker import Walker
-from seqbound.problems._board import Board, Settings, Task
+from seqbound.problems._core import core
 from seqbound.problems._numbers import IntArray
+from seqbound.runtime._board import Board, Settings, Task
 
 
 class Individual(NamedTuple):
@@ -83,7 +84,7 @@ def _annealed(walker: Walker, coding: Coding, individual: Individual) -> Generat
     given = walker.settings.parameters
     walker.forget_best()
     cost = yield from walker.load(coding.decode(individual.genes))
-    temperature = given["temperature"] * min(cost, walker.instance._worst_cost)
+    temperature = given["temperature"] * min(cost, core(walker.instance).worst_cost)
     for _ in range(given["temperatures"]):
         yield from anneal(walker, given["moves_per_job"] * walker.jobs, constant(temperature))
         temperature *= given["cooling"]

@@ -10,8 +10,8 @@ from seqbound.heuristics._papers.moves import NEIGHBOURHOODS, Move, move_between
 from seqbound.heuristics._papers.scan import improve
 from seqbound.heuristics._papers.walker import Walker
 from seqbound.heuristics._random import Random, below
-from seqbound.problems._board import Board, Settings, Task
-from seqbound.problems._jit import kernel
+from seqbound.runtime._board import Board, Settings, Task
+from seqbound.runtime._jit import kernel
 
 # A neighbourhood of two or three jobs can be empty.
 MOST_DRAWS = 100

@@ -5,8 +5,9 @@ import numpy as np
 from seqbound.heuristics._papers.annealing import Cooling, Rule, anneal, reach_feasibility
 from seqbound.heuristics._papers.feasibility_check import construct
 from seqbound.heuristics._papers.walker import Walker
-from seqbound.problems._board import Board, Settings, Task
+from seqbound.problems._core import core
 from seqbound.problems._period_cost import PeriodCost
+from seqbound.runtime._board import Board, Settings, Task
 
 # Interchange, forward insertion and backward insertion are equally likely.
 RULE = Rule(swap_share=1 / 3)
@@ -14,7 +15,7 @@ RULE = Rule(swap_share=1 / 3)
 
 def run(board: Board[PeriodCost], settings: Settings) -> Task:
     given = settings.parameters
-    cooling = _logarithmic(given["temperature"] * board.instance._cost_scale)
+    cooling = _logarithmic(given["temperature"] * core(board.instance).cost_scale)
     with Walker(board, settings) as walker:
         start = board.best_order() if settings.is_warm else None
         if start is None:

@@ -12,8 +12,8 @@ from seqbound.heuristics._evolution import Candidate
 from seqbound.heuristics._papers.annealing import anneal, constant
 from seqbound.heuristics._papers.operators import order_crossover, swap_at_random
 from seqbound.heuristics._papers.walker import Walker
-from seqbound.problems._board import Board, Settings, Task
 from seqbound.problems._numbers import IntArray
+from seqbound.runtime._board import Board, Settings, Task
 
 RESTART_SWAPS_PER_JOB = 10
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from seqbound.heuristics._random import Random, below, uniform
-from seqbound.problems._jit import helper
 from seqbound.problems._numbers import IntArray
+from seqbound.runtime._jit import helper
 
 SWAP, INSERTION, EDGE_INSERTION, TWO_EDGE_EXCHANGE = range(4)
 NEIGHBOURHOODS = {

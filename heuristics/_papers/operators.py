@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from seqbound.problems._jit import kernel
 from seqbound.problems._numbers import IntArray
+from seqbound.runtime._jit import kernel
 
 
 def order_crossover(donor: IntArray, other: IntArray, low: int, high: int) -> IntArray:

@@ -14,9 +14,10 @@ from seqbound.heuristics._papers.dispatch import best_first, cheapest_entry, com
 from seqbound.heuristics._papers.moves import INSERTION
 from seqbound.heuristics._papers.scan import improve
 from seqbound.heuristics._papers.walker import Walker
-from seqbound.problems._board import Board, Settings, Task
+from seqbound.problems._core import core
 from seqbound.problems._numbers import IntArray
 from seqbound.problems._period_cost import PeriodCost, PeriodCostData
+from seqbound.runtime._board import Board, Settings, Task
 
 
 class Node(NamedTuple):
@@ -25,7 +26,7 @@ class Node(NamedTuple):
 
 
 def run(board: Board[PeriodCost], settings: Settings) -> Task:
-    data = board.instance._data
+    data = core(board.instance).data
     least_setup = cheapest_entry(data, data.setup_cost)
     with Walker(board, settings) as walker:
         nodes = settings.parameters["beam"] * (min(walker.jobs, settings.parameters["filter"]) + 2)
@@ -47,7 +48,7 @@ def _children(
     walker: Walker, order: IntArray, placed: int, least_setup: IntArray
 ) -> Generator[None, None, list[Node]]:
     """The node's own completion, and a new one after each job that passes the filter."""
-    data, given = walker.instance._data, walker.settings.parameters
+    data, given = core(walker.instance).data, walker.settings.parameters
     period, _, cost = slots(data, order, placed)
     children = []
     for position in [None, *best_first(period, cost, placed)[: given["filter"]]]:

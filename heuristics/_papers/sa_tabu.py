@@ -6,8 +6,9 @@ from typing import Any
 from seqbound.heuristics._papers.annealing import Rule, anneal, constant
 from seqbound.heuristics._papers.tabu_list import new_tabu_list
 from seqbound.heuristics._papers.walker import Walker
-from seqbound.problems._board import Board, Settings, Task
+from seqbound.problems._core import core
 from seqbound.problems._errors import InputError
+from seqbound.runtime._board import Board, Settings, Task
 
 
 def run(board: Board[Any], settings: Settings) -> Task:
@@ -26,7 +27,7 @@ def run(board: Board[Any], settings: Settings) -> Task:
                 )
                 moves = min(left, given["moves_per_job"] * walker.jobs)
                 yield from anneal(
-                    walker, moves, constant(temperature * board.instance._cost_scale), rule, tabu
+                    walker, moves, constant(temperature * core(board.instance).cost_scale), rule, tabu
                 )
                 if (left := left - moves) == 0:
                     return

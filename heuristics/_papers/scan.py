@@ -5,7 +5,7 @@ from collections.abc import Generator
 from seqbound.heuristics._papers.moves import Move, move_between
 from seqbound.heuristics._papers.walk import Walk, bound_after, try_move
 from seqbound.heuristics._papers.walker import Walker
-from seqbound.problems._jit import kernel
+from seqbound.runtime._jit import kernel
 
 
 def improve(walker: Walker, neighbourhood: int, pairs: range, stop_at: float) -> Generator[None, None, bool]:

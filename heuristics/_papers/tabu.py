@@ -7,9 +7,9 @@ from seqbound.heuristics._papers.tabu_list import TabuList, forbid_return, is_ta
 from seqbound.heuristics._papers.walk import BEST, NO_LIMIT, Walk, bound_after, try_move
 from seqbound.heuristics._papers.walker import Walker
 from seqbound.heuristics._random import Random
-from seqbound.problems._board import Board, Settings, Task
-from seqbound.problems._jit import kernel
 from seqbound.problems._numbers import IntArray
+from seqbound.runtime._board import Board, Settings, Task
+from seqbound.runtime._jit import kernel
 
 SWAP_SHARE = 0.5
 

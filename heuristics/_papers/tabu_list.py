@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from seqbound.heuristics._papers.moves import Move, job_after
-from seqbound.problems._jit import helper
 from seqbound.problems._numbers import IntArray
+from seqbound.runtime._jit import helper
 
 
 class TabuList(NamedTuple):

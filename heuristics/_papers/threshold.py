@@ -6,7 +6,8 @@ import numpy as np
 
 from seqbound.heuristics._papers.annealing import Cooling, Rule, anneal
 from seqbound.heuristics._papers.walker import Walker
-from seqbound.problems._board import Board, Settings, Task
+from seqbound.problems._core import core
+from seqbound.runtime._board import Board, Settings, Task
 
 
 def run(board: Board[Any], settings: Settings) -> Task:
@@ -15,7 +16,7 @@ def run(board: Board[Any], settings: Settings) -> Task:
         start, moves = walker.start_of_family_paper(), settings.iterations or given["moves"]
         while True:
             cost = yield from walker.load(start)
-            first = given["threshold"] * min(cost, board.instance._worst_cost)
+            first = given["threshold"] * min(cost, core(board.instance).worst_cost)
             yield from anneal(
                 walker, moves, _geometric(first, given["decay"], moves), Rule(is_threshold=True)
             )

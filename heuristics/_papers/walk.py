@@ -6,9 +6,10 @@ import numpy as np
 
 from seqbound.heuristics._papers.evaluation import EVALUATORS, cost_after, least_cost
 from seqbound.heuristics._papers.moves import Move, is_reversal, job_after
+from seqbound.problems._core import core
 from seqbound.problems._instance import Instance
-from seqbound.problems._jit import helper, kernel
 from seqbound.problems._numbers import IntArray
+from seqbound.runtime._jit import helper, kernel
 
 # More than any sequence costs, with its penalties.
 NO_LIMIT = 2**62
@@ -27,8 +28,8 @@ class Walk(NamedTuple):
 
 def new_walk(instance: Instance) -> Walk:
     order, best, spare = np.zeros((3, len(instance)), np.int64)
-    memory = EVALUATORS[type(instance._data)].new_memory(instance)
-    return Walk(instance._data, memory, order, best, spare, np.full(2, NO_LIMIT, np.int64))
+    memory = EVALUATORS[type(core(instance).data)].new_memory(instance)
+    return Walk(core(instance).data, memory, order, best, spare, np.full(2, NO_LIMIT, np.int64))
 
 
 @helper

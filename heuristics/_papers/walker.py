@@ -9,10 +9,12 @@ from seqbound.heuristics._papers.family_rules import mswt
 from seqbound.heuristics._papers.moves import Move
 from seqbound.heuristics._papers.walk import BEST, NO_LIMIT, PRESENT, make_move, new_walk
 from seqbound.heuristics._random import generators
-from seqbound.problems._board import Board, Settings, Task
+from seqbound.heuristics._searches import search_for
+from seqbound.problems._core import core
 from seqbound.problems._errors import InputError
 from seqbound.problems._family_earliness import FamilyEarliness
 from seqbound.problems._numbers import IntArray
+from seqbound.runtime._board import Board, Settings, Task
 
 # In jobs visited: the work of a slice, of the Python around one call of a kernel, and of drawing a move.
 SLICE, CALL, MOVE = 4_000_000, 20_000, 20
@@ -45,7 +47,7 @@ class Walker:
 
     @property
     def is_feasible(self) -> bool:
-        return self.cost <= self.instance._worst_cost
+        return self.cost <= core(self.instance).worst_cost
 
     @property
     def has_own_budget(self) -> bool:
@@ -64,7 +66,7 @@ class Walker:
             return order
         if kind == "random":
             return self.generator.permutation(self.jobs)
-        return self.instance._module("seqbound.heuristics._{problem}.construction").construct(self.instance)
+        return search_for(self.instance).construct(self.instance)
 
     def start_of_family_paper(self) -> IntArray:
         """By the parameter `start`. On that paper's own problem, its construction is MSWT."""

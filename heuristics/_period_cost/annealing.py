@@ -14,8 +14,8 @@ from seqbound.heuristics._period_cost.moves import (
 )
 from seqbound.heuristics._period_cost.walk import BROKEN_RULES, Tables, Walk
 from seqbound.heuristics._random import Random, below, uniform
-from seqbound.problems._jit import helper, int64, kernel
 from seqbound.problems._period_cost import PeriodCostData
+from seqbound.runtime._jit import helper, int64, kernel
 
 # The longest block that is brought in, the longest that it displaces, and the longest move that may slide.
 MOST_PULLED, MOST_PUSHED, MOST_SLID = 6, 3, 24

@@ -4,6 +4,7 @@ import numpy as np
 
 from seqbound.problems import PeriodCost
 from seqbound.problems._changeovers import INITIAL
+from seqbound.problems._core import core
 from seqbound.problems._errors import InfeasibleSchedule
 from seqbound.problems._numbers import IntArray
 from seqbound.problems._period_cost import PeriodCostData
@@ -14,13 +15,13 @@ TIME_PRICES = (0.3, 1.5, 10.0)
 
 def construct(instance: PeriodCost) -> IntArray:
     """The first greedy sequence that is feasible, or else the one with the shortest setups."""
-    data = instance._data
+    data = core(instance).data
     rate = np.maximum(data.holding_cost, data.delay_cost).mean()
     job_cost = data.setup_cost.mean() + rate + 1
     for price in TIME_PRICES:
         order = _greedy(data, price * job_cost / (data.setup_time.mean() + 1), job_cost)
         try:
-            instance._check(order)
+            core(instance).check(order)
         except InfeasibleSchedule:
             continue
         break

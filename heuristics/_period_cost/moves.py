@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from seqbound.heuristics._period_cost.walk import BEST_COST, BROKEN_RULES, COST, OVERLOAD, Tables, Walk
-from seqbound.problems._jit import helper, subroutine
 from seqbound.problems._period_cost import PeriodCostData
-from seqbound.problems._period_kernels import period_cost
+from seqbound.runtime._jit import helper, subroutine
+from seqbound.runtime._period_kernels import period_cost
 
 # Any overload is charged this many typical jobs more, so that a slight one is worth mending too.
 OVERLOAD_FEE = 0.25

@@ -4,10 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqbound.problems._changeovers import INITIAL
-from seqbound.problems._jit import kernel
 from seqbound.problems._numbers import IntArray
 from seqbound.problems._period_cost import PeriodCostData
-from seqbound.problems._period_kernels import period_cost
+from seqbound.runtime._jit import kernel
+from seqbound.runtime._period_kernels import period_cost
 
 UNREACHED = 2**62
 

@@ -10,8 +10,9 @@ from seqbound.heuristics._period_cost.periods import assign_periods
 from seqbound.heuristics._period_cost.walk import BEST_COST, start_walk, tables_of
 from seqbound.heuristics._random import generators
 from seqbound.problems import PeriodCost
-from seqbound.problems._board import Board, Settings, Task
+from seqbound.problems._core import core
 from seqbound.problems._numbers import IntArray
+from seqbound.runtime._board import Board, Settings, Task
 
 # Temperatures, in typical costs.
 HOT, WARM, COLD = 1.5, 1.2, 0.3
@@ -28,9 +29,9 @@ MOST_TO_RESTART = 300
 
 
 def run(board: Board[PeriodCost], settings: Settings) -> Task:
-    data, jobs = board.instance._data, len(board.instance)
+    data, jobs = core(board.instance).data, len(board.instance)
     generator, random = generators(settings)
-    tables, infeasible = tables_of(data), board.instance._worst_cost + 1
+    tables, infeasible = tables_of(data), core(board.instance).worst_cost + 1
     most_sweeps = MOST_SWEEPS * jobs * min(1, jobs / FULL_LENGTH_JOBS) ** 2
     sweeps = float(FIRST_SWEEPS)
 

@@ -17,8 +17,8 @@ from seqbound.heuristics._tardiness.timeline import (
     rotation,
     total_cost,
 )
-from seqbound.problems._jit import helper, kernel
 from seqbound.problems._numbers import IntArray
+from seqbound.runtime._jit import helper, kernel
 
 MOVE_KINDS = 8
 # Moves of one kind and temperature come in runs, which keeps the branches predictable.

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from seqbound.problems._board import Board, Settings, Task
 from seqbound.problems._changeovers import INITIAL
-from seqbound.problems._jit import kernel
+from seqbound.problems._core import core
 from seqbound.problems._numbers import IntArray
 from seqbound.problems._tardiness import Tardiness, TardinessData
+from seqbound.runtime._board import Board, Settings, Task
+from seqbound.runtime._jit import kernel
 
 # The share of a mean setup that a good sequence pays for each job, as in Cicirello's generator.
 BETA = 0.3
@@ -34,7 +35,7 @@ def run(board: Board[Tardiness], settings: Settings) -> Task:
 
 
 def construct(instance: Tardiness) -> IntArray:
-    data, jobs = instance._data, len(instance)
+    data, jobs = core(instance).data, len(instance)
     index = _index(data)
     window = max(1, MOST_EVALUATIONS // jobs)
     order = np.arange(jobs, dtype=np.int64)

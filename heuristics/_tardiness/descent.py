@@ -21,8 +21,8 @@ from seqbound.heuristics._tardiness.timeline import (
     table_change,
     total_cost,
 )
-from seqbound.problems._jit import helper, kernel, subroutine
 from seqbound.problems._numbers import BoolArray, IntArray
+from seqbound.runtime._jit import helper, kernel, subroutine
 
 # Blocks of up to this many jobs are tried at every other position, whatever their setups.
 SHORT_BLOCK = 2

@@ -13,9 +13,9 @@ from seqbound.heuristics._tardiness.construction import construct
 from seqbound.heuristics._tardiness.descent import descend_all, descent_with
 from seqbound.heuristics._tardiness.successors import cheapest_successors, mean_effort
 from seqbound.heuristics._tardiness.timeline import empty_timeline, shop_of
-from seqbound.problems._board import Board, Settings, Task
 from seqbound.problems._numbers import IntArray
 from seqbound.problems._tardiness import Tardiness
+from seqbound.runtime._board import Board, Settings, Task
 
 # Up to the first size the pool starts at random, and up to the second from annealed sequences.
 MOST_JOBS_FROM_RANDOM, MOST_JOBS_TO_BREED = 100, 200

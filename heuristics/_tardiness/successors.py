@@ -3,8 +3,8 @@
 import numpy as np
 
 from seqbound.heuristics._tardiness.timeline import FORBIDDEN_EFFORT, Shop
-from seqbound.problems._jit import kernel
 from seqbound.problems._numbers import IntArray
+from seqbound.runtime._jit import kernel
 
 # Successors come from this many positions to either side, since a job seldom gains by moving further.
 REACH = 200

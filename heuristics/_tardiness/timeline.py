@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqbound.problems._jit import helper, int64, subroutine
+from seqbound.problems._core import core
 from seqbound.problems._numbers import IntArray
 from seqbound.problems._tardiness import Tardiness
+from seqbound.runtime._jit import helper, int64, subroutine
 
 FORBIDDEN_EFFORT = 2**56
 
@@ -55,14 +56,14 @@ class Exchange(NamedTuple):
 
 
 def shop_of(instance: Tardiness) -> Shop:
-    data = instance._data
+    data = core(instance).data
     cost, effort = data.setup_cost, data.setup_time
     has_costs = bool(cost.any())
     if has_costs:
         # A unit of setup time delays the late jobs after it: a quarter of all weight is a fair guess.
         effort = effort + cost // max(1, int(data.weight.sum()) // 4)
     if data.forbidden.any():
-        cost, has_costs = np.where(data.forbidden, instance._worst_cost + 1, cost), True
+        cost, has_costs = np.where(data.forbidden, core(instance).worst_cost + 1, cost), True
         effort = np.where(data.forbidden, FORBIDDEN_EFFORT, effort)
     shop = Shop(*data[:6], cost, effort, bool(data.release.any()), has_costs)
     # A descent changes weights for a while, so each thread has its own.

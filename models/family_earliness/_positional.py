@@ -8,8 +8,8 @@ import pyomo.environ as pyo
 from seqbound.models._building import Encoding, Jobs, add_continuous, new_model, total
 from seqbound.models._positions import add_assignment, add_changeover_flow, add_end_times, decode, encode_flow
 from seqbound.problems import FamilyEarliness
+from seqbound.problems._core import Schedule, core
 from seqbound.problems._family_earliness import most_earliness
-from seqbound.problems._instance import Schedule
 
 __all__ = ["decode", "encode", "positional"]
 
@@ -26,8 +26,10 @@ def positional(instance: FamilyEarliness) -> pyo.ConcreteModel:
 
     add_assignment(model)
     add_end_times(model, instance, add_changeover_flow(model, instance), np.zeros(last, np.int64))
-    most = most_earliness(instance._data)
-    add_continuous(model, "E", steps=instance._cost_scale, most=most, doc="the largest weighted earliness")
+    most = most_earliness(core(instance).data)
+    add_continuous(
+        model, "E", steps=core(instance).cost_scale, most=most, doc="the largest weighted earliness"
+    )
 
     @model.Constraint(model.jobs)
     def job_earliness(m: Any, j: str) -> Any:
@@ -43,4 +45,4 @@ def positional(instance: FamilyEarliness) -> pyo.ConcreteModel:
 
 def encode(model: pyo.ConcreteModel, instance: FamilyEarliness, schedule: Schedule) -> Encoding:
     yield from encode_flow(model, instance, schedule)
-    yield model.E, instance._plain_cost(schedule.parts["earliness"])
+    yield model.E, core(instance).plain_cost(schedule.parts["earliness"])

@@ -8,20 +8,21 @@ import pyomo.environ as pyo
 from seqbound.models._building import Reading, add_continuous, add_time, new_model, total, usable_changeovers
 from seqbound.models._sizes import bucket_count
 from seqbound.problems import FamilyEarliness
+from seqbound.problems._core import core
 from seqbound.problems._family_earliness import most_earliness
 
 
 def time_bucket_lp(instance: FamilyEarliness) -> pyo.ConcreteModel:
     """`z[j, b]`: job j's share in bucket b of the working time. All setups, `S`, may come before any job."""
     model = new_model(instance, "family-earliness", "time-bucket-lp")
-    data, time = instance._data, instance._plain_time
+    data, time = core(instance).data, core(instance).plain_time
     work, count = int(data.duration.sum()), bucket_count(instance)
     edges = [work * b // count for b in range(count + 1)]
     model.buckets = pyo.RangeSet(count)
     model.z = pyo.Var(model.jobs, model.buckets, domain=pyo.UnitInterval, doc="share of job j in bucket b")
     add_time(model, "S", doc="the total setup time")
     add_continuous(
-        model, "E", steps=instance._cost_scale, most=most_earliness(data), doc="weighted earliness"
+        model, "E", steps=core(instance).cost_scale, most=most_earliness(data), doc="weighted earliness"
     )
     jobs = {job.id: job for job in instance.jobs}
 
@@ -45,7 +46,7 @@ def time_bucket_lp(instance: FamilyEarliness) -> pyo.ConcreteModel:
 
 def _least_setups(instance: FamilyEarliness) -> int:
     """Each family is entered at least once, from the start or from another."""
-    data, entries = instance._data, usable_changeovers(instance)
+    data, entries = core(instance).data, usable_changeovers(instance)
     np.fill_diagonal(entries, False)
     least = data.setup_time.min(axis=0, where=entries, initial=data.setup_time.max())
     return int(least[np.unique(data.family)].sum())

@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 
 from seqbound.models._building import Encoding, Jobs, Reading, add_time, new_model, total
 from seqbound.problems import FlowShop
-from seqbound.problems._instance import Schedule
+from seqbound.problems._core import Schedule, core
 
 
 def miqp(instance: FlowShop) -> pyo.ConcreteModel:
@@ -33,7 +33,7 @@ def milp(instance: FlowShop) -> pyo.ConcreteModel:
     `z[j, h]`: job j runs on machine h. The machines are alike, so the nth job takes one of the first n.
     """
     model = new_model(instance, "flow-shop", "milp")
-    machines = range(1, instance._data.machines + 1)
+    machines = range(1, core(instance).data.machines + 1)
     choices = [(j, h) for number, j in enumerate(model.jobs, 1) for h in machines[:number]]
     model.z = pyo.Var(choices, domain=pyo.Binary, doc="job j runs on stage-2 machine h")
     model.couples = pyo.Set(dimen=2, initialize=list(combinations(model.jobs, 2)))
@@ -60,7 +60,7 @@ def _add_sequencing(model: pyo.ConcreteModel, instance: FlowShop, apart: Callabl
         for j, pair in Jobs(instance).column("durations").items()
         for stage in (1, 2)
     }
-    big_m = instance._plain_time(instance._horizon)
+    big_m = core(instance).plain_time(core(instance).horizon)
     model.pairs = pyo.Set(dimen=2, initialize=list(permutations(model.jobs, 2)))
     model.y = pyo.Var(model.pairs, domain=pyo.Binary, doc="(7) job j precedes job i")
     add_time(model, "C", [1, 2], model.jobs, doc="end of job j at a stage")
@@ -89,11 +89,11 @@ def _add_sequencing(model: pyo.ConcreteModel, instance: FlowShop, apart: Callabl
 
 def encode(model: pyo.ConcreteModel, instance: FlowShop, schedule: Schedule) -> Encoding:
     jobs = [instance.ids[job] for job in schedule.order]
-    arrivals = accumulate(instance._data.first[schedule.order].tolist())
+    arrivals = accumulate(core(instance).data.first[schedule.order].tolist())
     for j, arrival, end in zip(jobs, arrivals, schedule.end, strict=True):
         yield from (
-            (model.C[1, j], instance._plain_time(arrival)),
-            (model.C[2, j], instance._plain_time(end)),
+            (model.C[1, j], core(instance).plain_time(arrival)),
+            (model.C[2, j], core(instance).plain_time(end)),
         )
     yield from ((model.y[pair], 1) for pair in combinations(jobs, 2))
     machine = dict(zip(jobs, schedule.assignment or (), strict=True))
@@ -109,7 +109,7 @@ def encode(model: pyo.ConcreteModel, instance: FlowShop, schedule: Schedule) -> 
 def decode(model: pyo.ConcreteModel, instance: FlowShop) -> Reading:
     # Read from the times, since y can be cyclic among jobs that take no time at stage 1.
     def end(stage: int, j: str) -> float:
-        return round(model.C[stage, j].value * instance._time_scale, 2)
+        return round(model.C[stage, j].value * core(instance).time_scale, 2)
 
     keys = [(end(1, job.id), -job.durations[0], end(2, job.id), -job.durations[1]) for job in instance.jobs]
     if model._origin.name == "miqp":

@@ -7,7 +7,7 @@ import pyomo.environ as pyo
 from seqbound.models._building import Encoding, add_time, new_model, total
 from seqbound.models._positions import add_assignment, decode
 from seqbound.problems import FlowShop
-from seqbound.problems._instance import Schedule
+from seqbound.problems._core import Schedule, core
 
 __all__ = ["decode", "encode", "positional"]
 
@@ -20,7 +20,7 @@ def positional(instance: FlowShop) -> pyo.ConcreteModel:
     """
     model = new_model(instance, "flow-shop", "positional")
     add_assignment(model)
-    model.ranks = pyo.RangeSet(instance._data.machines)
+    model.ranks = pyo.RangeSet(core(instance).data.machines)
     for name, doc in (("A", "end at stage 1"), ("S", "start at stage 2"), ("C", "end at stage 2")):
         add_time(model, name, model.positions, doc=f"{doc} of position k")
     add_time(model, "F", model.positions, model.ranks, doc="the rth free time after position k starts")
@@ -45,7 +45,7 @@ def positional(instance: FlowShop) -> pyo.ConcreteModel:
     def stage_2(m: Any, k: int) -> Any:
         return m.C[k] == m.S[k] + duration(2, k)
 
-    _add_free_times(model, big_m=instance._plain_time(int(instance._data.second.max())))
+    _add_free_times(model, big_m=core(instance).plain_time(int(core(instance).data.second.max())))
     return model
 
 
@@ -86,7 +86,7 @@ def _add_free_times(model: pyo.ConcreteModel, big_m: float) -> None:
 
 
 def encode(model: pyo.ConcreteModel, instance: FlowShop, schedule: Schedule) -> Encoding:
-    data, time = instance._data, instance._plain_time
+    data, time = core(instance).data, core(instance).plain_time
     arrival, free = 0, [0] * data.machines
     for k, job in enumerate(schedule.order, 1):
         arrival += int(data.first[job])

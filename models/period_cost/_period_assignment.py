@@ -7,14 +7,15 @@ import pyomo.environ as pyo
 from seqbound.models._building import Reading, least_setup, new_model, total
 from seqbound.models.period_cost._period_indexed import timing_cost
 from seqbound.problems import PeriodCost
+from seqbound.problems._core import core
 
 
 def period_assignment_lp(instance: PeriodCost) -> pyo.ConcreteModel:
     """`z[j, t]`: the share of job j in period t. Each job has its shortest and its cheapest setup."""
     model = new_model(instance, "period-cost", "period-assignment-lp")
-    data = instance._data
+    data = core(instance).data
     work = [
-        instance._plain_time(each)
+        core(instance).plain_time(each)
         for each in (data.duration + least_setup(instance, data.setup_time)).tolist()
     ]
     model.periods = pyo.RangeSet(len(instance.periods))
@@ -33,7 +34,7 @@ def period_assignment_lp(instance: PeriodCost) -> pyo.ConcreteModel:
 
     timing = total(timing_cost(job, t) * model.z[job.id, t] for job in instance.jobs for t in model.periods)
     model.cost = pyo.Objective(
-        expr=timing + instance._plain_cost(int(least_setup(instance, data.setup_cost).sum()))
+        expr=timing + core(instance).plain_cost(int(least_setup(instance, data.setup_cost).sum()))
     )
     return model
 

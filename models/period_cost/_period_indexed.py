@@ -17,7 +17,7 @@ from seqbound.models._building import (
     total,
 )
 from seqbound.problems import PeriodCost
-from seqbound.problems._instance import Schedule
+from seqbound.problems._core import Schedule
 
 
 def period_indexed(instance: PeriodCost) -> pyo.ConcreteModel:

@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 
 from seqbound.models._building import START, Encoding, Reading, add_continuous, new_model, steps_of, total
 from seqbound.problems import Tardiness
-from seqbound.problems._instance import Schedule
+from seqbound.problems._core import Schedule, core
 
 
 class Arc(NamedTuple):
@@ -33,7 +33,7 @@ def arc_time_lp(instance: Tardiness) -> pyo.ConcreteModel:
 
 def _path_model(instance: Tardiness, name: str, domain: Any) -> pyo.ConcreteModel:
     model = new_model(instance, "tardiness", name)
-    time = instance._plain_time
+    time = core(instance).plain_time
     arcs = {(arc.before, arc.job, time(arc.time)): arc for arc in _reachable_arcs(instance)}
     model.arcs = pyo.Set(dimen=3, initialize=list(arcs))
     model.x = pyo.Var(model.arcs, domain=domain, doc="job i ends at time t, and job j comes next")
@@ -59,7 +59,7 @@ def _path_model(instance: Tardiness, name: str, domain: Any) -> pyo.ConcreteMode
 
     if instant:
         _forbid_instant_cycles(model, instant)
-    costs = (instance._plain_cost(arc.cost) * model.x[index] for index, arc in arcs.items() if arc.cost)
+    costs = (core(instance).plain_cost(arc.cost) * model.x[index] for index, arc in arcs.items() if arc.cost)
     model.cost = pyo.Objective(expr=total(costs))
     return model
 
@@ -75,7 +75,7 @@ def _forbid_instant_cycles(model: pyo.ConcreteModel, instant: dict[Any, list[Any
 
 
 def _reachable_arcs(instance: Tardiness) -> Iterator[Arc]:
-    data, ids = instance._data, instance.ids
+    data, ids = core(instance).data, instance.ids
     family, setup_time, setup_cost = data.family.tolist(), data.setup_time.tolist(), data.setup_cost.tolist()
     forbidden = data.forbidden.tolist()
     jobs = list(
@@ -87,7 +87,7 @@ def _reachable_arcs(instance: Tardiness) -> Iterator[Arc]:
         row, before = (family[i], ids[i]) if i >= 0 else (-1, START)
         for j, (duration, due, weight, release) in enumerate(jobs):
             end = max(time + setup_time[row][family[j]], release) + duration
-            if i == j or end > instance._horizon or forbidden[row][family[j]]:
+            if i == j or end > core(instance).horizon or forbidden[row][family[j]]:
                 continue
             yield Arc(before, ids[j], time, end, weight * max(0, end - due) + setup_cost[row][family[j]])
             if (j, end) not in seen:

@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 from seqbound.models._building import START, Encoding, Jobs, add_time, new_model, steps_of, total
 from seqbound.models._positions import add_assignment, decode
 from seqbound.problems import Tardiness
-from seqbound.problems._instance import Schedule
+from seqbound.problems._core import Schedule, core
 
 __all__ = ["decode", "encode", "position"]
 
@@ -19,10 +19,10 @@ def position(instance: Tardiness) -> pyo.ConcreteModel:
     `x[j, k]`: job j is at position k. `y[i, j, k]`: it follows job i there. `C[j]`, `T[j]`: end, tardiness.
     """
     model = new_model(instance, "tardiness", "position")
-    jobs, data = Jobs(instance), instance._data
+    jobs, data = Jobs(instance), core(instance).data
     p, d, w = (jobs.column(key) for key in ("duration", "due", "weight"))
     s = jobs.setup_time
-    big_m = instance._plain_time(instance._horizon + int(data.setup_time.max()))
+    big_m = core(instance).plain_time(core(instance).horizon + int(data.setup_time.max()))
 
     add_assignment(model)
     later = range(2, len(instance) + 1)
@@ -55,7 +55,7 @@ def position(instance: Tardiness) -> pyo.ConcreteModel:
 
 
 def most_tardiness(instance: Tardiness) -> int:
-    return max(0, instance._horizon - int(instance._data.due.min()))
+    return max(0, core(instance).horizon - int(core(instance).data.due.min()))
 
 
 def _add_extensions(model: pyo.ConcreteModel, jobs: Jobs) -> list[Any]:

@@ -8,7 +8,7 @@ from seqbound.models._building import Encoding, Jobs, add_time, new_model, steps
 from seqbound.models._positions import add_assignment, add_changeover_flow, add_end_times, decode, encode_flow
 from seqbound.models.tardiness._position import most_tardiness
 from seqbound.problems import Tardiness
-from seqbound.problems._instance import Schedule
+from seqbound.problems._core import Schedule, core
 
 __all__ = ["decode", "encode", "positional_flow"]
 
@@ -20,7 +20,7 @@ def positional_flow(instance: Tardiness) -> pyo.ConcreteModel:
     `C[j, k]`, `T[j, k]`: the job's end and tardiness if it is there, else 0.
     """
     model = new_model(instance, "tardiness", "positional-flow")
-    jobs, data = Jobs(instance), instance._data
+    jobs, data = Jobs(instance), core(instance).data
     d, w = jobs.column("due"), jobs.column("weight")
 
     add_assignment(model)
@@ -34,7 +34,7 @@ def positional_flow(instance: Tardiness) -> pyo.ConcreteModel:
         return m.T[j, k] >= m.C[j, k] - d[j] * m.x[j, k]
 
     setup_costs = [
-        instance._plain_cost(cost) * model.y[index]
+        core(instance).plain_cost(cost) * model.y[index]
         for index, cell in cells.items()
         if (cost := int(data.setup_cost[cell]))
     ]

@@ -8,6 +8,7 @@ import pyomo.environ as pyo
 from seqbound.models._building import Reading, least_setup, new_model, total
 from seqbound.models._sizes import bucket_count
 from seqbound.problems import Tardiness
+from seqbound.problems._core import core
 
 
 def time_bucket_lp(instance: Tardiness) -> pyo.ConcreteModel:
@@ -17,9 +18,9 @@ def time_bucket_lp(instance: Tardiness) -> pyo.ConcreteModel:
     the q before a job's end, that averages at most its weighted tardiness, so the LP gives a bound.
     """
     model = new_model(instance, "tardiness", "time-bucket-lp")
-    data, time = instance._data, instance._plain_time
+    data, time = core(instance).data, core(instance).plain_time
     count = bucket_count(instance)
-    width = instance._horizon // count + 1
+    width = core(instance).horizon // count + 1
     setup = least_setup(instance, data.setup_time)
     columns = data.duration + setup, data.release - setup, data.due, data.weight
     work, price = {}, {}
@@ -43,8 +44,10 @@ def time_bucket_lp(instance: Tardiness) -> pyo.ConcreteModel:
     def capacity(m: Any, b: int) -> Any:
         return total(loads[b]) <= time(width)
 
-    setup_cost = instance._plain_cost(int(least_setup(instance, data.setup_cost).sum()))
-    tardiness = total(instance._plain_cost(each) * model.z[index] for index, each in price.items() if each)
+    setup_cost = core(instance).plain_cost(int(least_setup(instance, data.setup_cost).sum()))
+    tardiness = total(
+        core(instance).plain_cost(each) * model.z[index] for index, each in price.items() if each
+    )
     model.cost = pyo.Objective(expr=tardiness + setup_cost)
     return model
 

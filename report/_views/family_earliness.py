@@ -4,12 +4,13 @@ from functools import cached_property
 
 import numpy as np
 
+from seqbound.problems._family_earliness import FamilyEarlinessData
 from seqbound.problems._numbers import IntArray
 from seqbound.report._views.one_machine import OneMachine
 from seqbound.report._views.parts import Column, Fact, Gantt, Spans
 
 
-class FamilyEarlinessView(OneMachine):
+class FamilyEarlinessView(OneMachine[FamilyEarlinessData]):
     goal = "cost"
     definition = (
         "The cost is the time at which the last job ends, plus the largest weighted earliness of any job. "
@@ -29,7 +30,7 @@ class FamilyEarlinessView(OneMachine):
             *self.time_columns("due", "Due", self.due, self.due > 0),
             self.late_column(),
             self.length_column("early", "Early", self._earliness),
-            self.weight_column(),
+            self.weight_column(self.data.weight),
             self.cost_column("weighted_earliness", "Weighted earliness", self._weighted),
         ]
 
@@ -48,6 +49,3 @@ class FamilyEarlinessView(OneMachine):
         early = Spans("Largest weighted earliness", "early", worst, self.times(self.end[worst]), due[worst])
         notes = {at: (f"{self.duration(self._earliness[at])} early", "early") for at in worst.tolist()}
         return self.chart(due, early, notes=notes)
-
-
-VIEW = FamilyEarlinessView

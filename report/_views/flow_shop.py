@@ -6,8 +6,8 @@ import numpy as np
 
 from seqbound.hybrid._outcome import Outcome
 from seqbound.problems._errors import counted
-from seqbound.problems._instance import total
-from seqbound.problems._numbers import IntArray
+from seqbound.problems._flow_shop import FlowShopData
+from seqbound.problems._numbers import IntArray, total
 from seqbound.report._text import amount
 from seqbound.report._views.parts import Bars, Column, Delays, Fact, Gantt, Spans
 from seqbound.report._views.view import View
@@ -18,7 +18,7 @@ def _by_row(first: IntArray | int, second: IntArray) -> IntArray:
     return np.column_stack(np.broadcast_arrays(first, second)).ravel()
 
 
-class FlowShopView(View):
+class FlowShopView(View[FlowShopData]):
     goal = "total completion time"
     definition = "Total completion time is the time at which each job leaves stage 2, summed over the jobs."
 
@@ -68,6 +68,3 @@ class FlowShopView(View):
             delays=Delays(self.with_unit("Wait"), "idle", self.times(self._arrival), self.times(self._wait)),
             notes={at: (f"waits {self.duration(self._wait[at])}", "idle") for at in held.tolist()},
         )
-
-
-VIEW = FlowShopView

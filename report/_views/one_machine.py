@@ -8,14 +8,14 @@ import numpy as np
 
 from seqbound.hybrid._outcome import Outcome
 from seqbound.problems._changeovers import INITIAL
+from seqbound.problems._core import SequenceData, core
 from seqbound.problems._errors import counted
-from seqbound.problems._instance import total
-from seqbound.problems._numbers import BoolArray, IntArray
+from seqbound.problems._numbers import BoolArray, IntArray, total
 from seqbound.report._views.parts import Bars, Column, Delays, Fact, Gantt, Spans, Times
 from seqbound.report._views.view import View
 
 
-class OneMachine(View):
+class OneMachine(View[SequenceData]):
     none_late = "all on time"
 
     def __init__(self, outcome: Outcome) -> None:
@@ -25,7 +25,7 @@ class OneMachine(View):
         self.setup = self.data.setup_time[self.changes]
         self.start = self.end - self.data.duration[self.order]
         self.due = self.data.due[self.order]
-        tables = self.instance._changeovers
+        tables = core(self.instance).changeovers
         self.families = (tables.families if tables else None) or ()
         self.family = tables.family[self.order] if tables and self.families else np.zeros_like(self.order)
 
@@ -58,9 +58,9 @@ class OneMachine(View):
         columns.append(self.length_column("setup", "Setup", self.setup))
         return [*columns, *self.start_and_end_columns(self.start, self.end), *self.own_columns()]
 
-    def weight_column(self) -> Column:
-        scale = self.instance._cost_scale // self.instance._time_scale
-        return Column("weight", "Weight", self._plain(self.data.weight[self.order], scale))
+    def weight_column(self, weight: IntArray) -> Column:
+        scale = core(self.instance).cost_scale // core(self.instance).time_scale
+        return Column("weight", "Weight", self._plain(weight[self.order], scale))
 
     def facts(self) -> list[Fact]:
         late = int(self.late_rows.sum())

@@ -6,11 +6,12 @@ import numpy as np
 
 from seqbound.problems._errors import counted
 from seqbound.problems._numbers import IntArray
+from seqbound.problems._period_cost import PeriodCostData
 from seqbound.report._views.one_machine import OneMachine
 from seqbound.report._views.parts import Column, Fact, Gantt, Periods, Spans
 
 
-class PeriodCostView(OneMachine):
+class PeriodCostView(OneMachine[PeriodCostData]):
     goal = "cost"
     none_late = "none after its due period"
     definition = (
@@ -74,6 +75,3 @@ class PeriodCostView(OneMachine):
         return self.chart(
             due, held, notes=notes, due_label="End of due period", periods=Periods(edges, work, setup)
         )
-
-
-VIEW = PeriodCostView

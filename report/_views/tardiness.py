@@ -5,11 +5,12 @@ from functools import cached_property
 import numpy as np
 
 from seqbound.hybrid._outcome import Outcome
+from seqbound.problems._tardiness import TardinessData
 from seqbound.report._views.one_machine import OneMachine
 from seqbound.report._views.parts import Column, Gantt, Spans
 
 
-class TardinessView(OneMachine):
+class TardinessView(OneMachine[TardinessData]):
     goal = "weighted lateness"
     definition = "Weighted lateness is each job's weight times how late it ends, summed over the jobs."
 
@@ -26,7 +27,7 @@ class TardinessView(OneMachine):
         if data.release.any():
             columns += self.time_columns("release", "Release", data.release[self.order], False)
         columns += self.time_columns("due", "Due", self.due, self.due > 0)
-        columns += [self.late_column(), self.weight_column()]
+        columns += [self.late_column(), self.weight_column(self.data.weight)]
         if self._has_setup_costs:
             columns.append(self.cost_column("setup_cost", "Setup cost", setup_cost))
         return [
@@ -40,6 +41,3 @@ class TardinessView(OneMachine):
         held = np.flatnonzero(needed > free)
         waits = Spans("Waits for release", "idle", held, self.times(free[held]), self.times(needed[held]))
         return self.chart(self.times(self.due), waits, notes={})
-
-
-VIEW = TardinessView

@@ -3,22 +3,23 @@
 from abc import ABC, abstractmethod
 from datetime import datetime
 from functools import cached_property
-from typing import Any
+from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
 
 from seqbound.data._claims import Claim
 from seqbound.hybrid._claims import checked
 from seqbound.hybrid._outcome import Outcome
-from seqbound.problems._instance import Schedule
+from seqbound.problems._core import Schedule, core
 from seqbound.problems._numbers import BoolArray, IntArray, plain
 from seqbound.report._text import amount, moment
 from seqbound.report._views.parts import Column, Fact, Gantt, Times
 
 _SHORT_UNITS = {"seconds": "s", "minutes": "min", "hours": "h", "days": "d", "weeks": "wk"}
+Data = TypeVar("Data", covariant=True)
 
 
-class View(ABC):
+class View(ABC, Generic[Data]):
     """An outcome in a planner's terms. Without a schedule, `table` has its columns and no rows."""
 
     # The objective's name in running text, and its definition.
@@ -27,8 +28,9 @@ class View(ABC):
 
     def __init__(self, outcome: Outcome) -> None:
         self.outcome, self.instance = outcome, outcome.instance
-        self.data = self.instance._data
-        self.clock = clock = self.instance._clock
+        # `view_of` picks the view by the problem, which fixes the type of the data.
+        self.data = cast(Data, core(self.instance).data)
+        self.clock = clock = core(self.instance).clock
         self.unit = _SHORT_UNITS.get(clock.unit, clock.unit) if clock else ""
         self.is_dated = clock is not None and clock.start is not None
         schedule = Schedule([], 0, [])
@@ -64,25 +66,25 @@ class View(ABC):
         return None
 
     def times(self, scaled: IntArray) -> Times:
-        return scaled / self.instance._time_scale
+        return scaled / core(self.instance).time_scale
 
     def duration(self, scaled: int) -> str:
-        return f"{amount(self.instance._plain_time(int(scaled)))} {self.unit}".strip()
+        return f"{amount(core(self.instance).plain_time(int(scaled)))} {self.unit}".strip()
 
     def date(self, time: float, *, is_end: bool = False) -> datetime | None:
         return self.clock.date(time, is_end=is_end) if self.clock else None
 
     def finish_fact(self) -> Fact:
         last = int(self.end.max())
-        if date := self.date(self.instance._plain_time(last), is_end=last > 0):
+        if date := self.date(core(self.instance).plain_time(last), is_end=last > 0):
             return Fact("Last job ends", moment(date), f"after {self.duration(last)} of working time")
         return Fact("Last job ends", self.duration(last), "from the start")
 
     def length_column(self, key: str, title: str, scaled: IntArray) -> Column:
-        return Column(key, self.with_unit(title), self._plain(scaled, self.instance._time_scale))
+        return Column(key, self.with_unit(title), self._plain(scaled, core(self.instance).time_scale))
 
     def cost_column(self, key: str, title: str, scaled: IntArray) -> Column:
-        return Column(key, title, self._plain(scaled, self.instance._cost_scale))
+        return Column(key, title, self._plain(scaled, core(self.instance).cost_scale))
 
     def time_columns(self, key: str, title: str, scaled: IntArray, is_end: Any) -> list[Column]:
         """A point in time as a number, and as a date where there is a calendar: people then see the date."""

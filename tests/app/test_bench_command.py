@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import seqbound
-from seqbound.hybrid._bench.inputs import gather, match_references
+from seqbound.experiments._bench.inputs import gather, match_references
 from support import public_data
 
 HEURISTICS = """

@@ -7,6 +7,7 @@ import xlsxwriter
 from seqbound.data._read import read
 from seqbound.data._write import write_instance
 from seqbound.problems import PROBLEMS, InputError, Tardiness
+from seqbound.problems._core import core
 from support import CASES, brute_force, case, random_instance
 
 ORDERS, MATRIX = CASES / "dyehouse-orders.csv", CASES / "dyehouse-changeovers.csv"
@@ -32,7 +33,7 @@ def assert_is_dyehouse(instance):
 def test_dyehouse(setups):
     instance = read(ORDERS, setups=setups)
     assert_is_dyehouse(instance)
-    assert instance._plain_cost(brute_force(instance)) == 8
+    assert core(instance).plain_cost(brute_force(instance)) == 8
 
 
 @pytest.mark.parametrize("suffix", ["xlsx", "ods"])

@@ -13,7 +13,8 @@ from seqbound.heuristics._papers.feasibility_check import Digraph, construct
 from seqbound.heuristics._papers.rbs import _lower_bound
 from seqbound.heuristics._papers.walker import Walker
 from seqbound.problems import FamilyEarliness, FlowShop, PeriodCost
-from seqbound.problems._board import Board, Settings
+from seqbound.problems._core import core
+from seqbound.runtime._board import Board, Settings
 from support import brute_force, case, checked_cost, random_instance, returned
 
 
@@ -34,13 +35,13 @@ def graph_instance(jobs, arcs, dear=()):
 
 def test_the_feasibility_check_tells_the_papers_two_digraphs_apart():
     starts = {(0, 1), (0, 2), (0, 3)}
-    assert Digraph(graph_instance(3, starts | {(1, 2), (1, 3), (2, 3), (3, 2)})._data).passes_check()
-    assert not Digraph(graph_instance(3, starts | {(2, 1), (2, 3)})._data).passes_check()
+    assert Digraph(core(graph_instance(3, starts | {(1, 2), (1, 3), (2, 3), (3, 2)})).data).passes_check()
+    assert not Digraph(core(graph_instance(3, starts | {(2, 1), (2, 3)})).data).passes_check()
 
 
 def test_passing_the_feasibility_check_does_not_guarantee_a_schedule():
     instance = case("period-cost-two-islands")
-    assert Digraph(instance._data).passes_check()
+    assert Digraph(core(instance).data).passes_check()
     assert brute_force(instance) is None
 
 
@@ -48,7 +49,7 @@ def test_failing_the_feasibility_check_is_a_proof():
     failures = 0
     for seed in range(400):
         is_arc = np.random.default_rng(seed).random((6, 6)) < 0.45
-        data = graph_instance(5, set(zip(*np.nonzero(is_arc), strict=True)))._data
+        data = core(graph_instance(5, set(zip(*np.nonzero(is_arc), strict=True)))).data
         if not Digraph(data).passes_check():
             failures += 1
             orders = np.array([(-1, *order) for order in permutations(range(5))])
@@ -74,14 +75,14 @@ def test_with_enough_backtracking_the_construction_finds_any_schedule_there_is()
 def test_earliest_fit_is_not_the_best_choice_of_periods():
     instance = PeriodCost([1, 1], [1, 3], periods=[5, 5, 5], holding_cost=[2, 2], delay_cost=[1, 1])
     order = np.arange(2)
-    assert slots(instance._data, order, 2)[2].sum() == 4
+    assert slots(core(instance).data, order, 2)[2].sum() == 4
     assert returned(walker_on(instance).load(order)) == 0
 
 
 def test_the_lower_bound_of_the_beam_search_holds_for_each_completion():
     for seed in range(150):
         instance = random_instance("period-cost", seed, 5)
-        data, order = instance._data, np.random.default_rng(seed).permutation(5)
+        data, order = core(instance).data, np.random.default_rng(seed).permutation(5)
         if (cost := checked_cost(instance, order)) is not None:
             least_setup = cheapest_entry(data, data.setup_cost)
             assert max(_lower_bound(data, order, placed, least_setup) for placed in range(1, 6)) <= cost
@@ -109,8 +110,8 @@ def test_binary_genes_cost_what_the_checker_says():
         coding = BinaryCoding(Walker(Board(instance), Settings(seed=seed)))
         genes = coding.random()
         cost, order = returned(coding.cost(genes)), coding.decode(genes)
-        assert cost == instance._check(order, genes[order].astype(int)).cost
-        assert returned(coding.cost(coding.encode(order))) == instance._check(order).cost
+        assert cost == core(instance).check(order, genes[order].astype(int)).cost
+        assert returned(coding.cost(coding.encode(order))) == core(instance).check(order).cost
 
 
 @pytest.mark.parametrize(
@@ -124,8 +125,10 @@ def test_binary_genes_are_kept_to_two_machines_and_to_sizes_that_their_square_al
 
 def test_mswt_does_not_minimise_weighted_earliness():
     instance = case("family-earliness-lemma-counterexample")
-    least = min(instance._check(order).parts["earliness"] for order in permutations(range(len(instance))))
-    assert instance._check(mswt(instance)).parts["earliness"] > least
+    least = min(
+        core(instance).check(order).parts["earliness"] for order in permutations(range(len(instance)))
+    )
+    assert core(instance).check(mswt(instance)).parts["earliness"] > least
 
 
 def test_mswt_sorts_by_falling_weighted_slack_with_weightless_jobs_first():

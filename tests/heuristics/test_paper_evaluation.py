@@ -9,7 +9,8 @@ from seqbound.heuristics._papers import moves
 from seqbound.heuristics._papers.scan import _scan, improve
 from seqbound.heuristics._papers.walker import Walker
 from seqbound.problems import PROBLEMS, PeriodCost, Tardiness
-from seqbound.problems._board import Board, Settings
+from seqbound.problems._core import core
+from seqbound.runtime._board import Board, Settings
 from support import checked_cost, finish, random_instance
 
 NO_MOVE = moves.Move(0, 0, 0, 0)
@@ -52,13 +53,13 @@ def test_every_move_costs_what_the_checker_says_and_no_early_exit_hides_it(probl
             if expected is None:
                 continue
             if (checked := checked_cost(instance, expected)) is None:
-                assert cost > instance._worst_cost
+                assert cost > core(instance).worst_cost
             else:
                 assert cost == checked
                 feasible += 1
             assert _scan(*scan, cost + 1, NO_MOVE)[:2] == (cost, move)
             assert _scan(*scan, cost, NO_MOVE)[1] == NO_MOVE
-            if cost <= max(walker.cost, instance._worst_cost):
+            if cost <= max(walker.cost, core(instance).worst_cost):
                 finish(walker.move(move))
                 assert (walker.walk.order.tolist(), walker.cost) == (expected, cost)
     assert feasible > 500
@@ -78,11 +79,11 @@ def test_more_forbidden_changeovers_cost_more():
     backward_forbidden = [[None if to < origin else 0 for to in range(3)] for origin in range(3)]
     instance = Tardiness([1, 1, 1], [0, 0, 0], setup_time=backward_forbidden)
     none, one, two = (walker_at(instance, order).cost for order in ([0, 1, 2], [1, 0, 2], [2, 1, 0]))
-    assert none <= instance._worst_cost < one < two
+    assert none <= core(instance).worst_cost < one < two
 
 
 def test_a_job_further_ahead_of_its_release_costs_more():
     ones = [1, 1, 1]
     instance = PeriodCost(ones, ones, periods=ones, holding_cost=ones, delay_cost=ones, release=[3, 1, 1])
     fits, near, far = (walker_at(instance, order).cost for order in ([1, 2, 0], [1, 0, 2], [0, 1, 2]))
-    assert fits <= instance._worst_cost < near < far
+    assert fits <= core(instance).worst_cost < near < far

@@ -15,7 +15,8 @@ from seqbound.heuristics._papers.memetic import restructure
 from seqbound.heuristics._papers.operators import order_crossover
 from seqbound.heuristics._papers.walker import Walker
 from seqbound.problems import PROBLEMS, FlowShop, InputError
-from seqbound.problems._board import Board, Settings
+from seqbound.problems._core import core
+from seqbound.runtime._board import Board, Settings
 from support import brute_force, finish, random_instance
 
 # Enough to improve on a start, in each method's own iterations.
@@ -65,7 +66,7 @@ def walkers(monkeypatch):
 def test_a_method_gives_a_checked_schedule_and_repeats_under_a_seed(name, problem):
     instance = generate(problem, 14, seed=1)
     first, second = (solved(instance, name, seed=5) for _ in range(2))
-    assert first.best == second.best == instance._check(first.best.order, first.best.assignment)
+    assert first.best == second.best == core(instance).check(first.best.order, first.best.assignment)
     assert first.best_source == name
 
 

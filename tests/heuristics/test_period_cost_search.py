@@ -18,7 +18,8 @@ from seqbound.heuristics._period_cost.walk import (
     tables_of,
 )
 from seqbound.problems import InfeasibleSchedule
-from seqbound.problems._board import Board, Settings
+from seqbound.problems._core import core
+from seqbound.runtime._board import Board, Settings
 from support import brute_force, checked_cost, random_instance
 
 
@@ -41,7 +42,7 @@ def test_search_reaches_the_brute_force_optimum_and_offers_nothing_where_none_ex
 @pytest.mark.parametrize("setups", ["SSU", "LSU"])
 def test_search_finds_a_schedule_when_capacities_have_no_slack(setups):
     instance = generate("period-cost", 40, setups=setups, slack=0.0)
-    assert searched(instance, 300, instance._worst_cost).best is not None
+    assert searched(instance, 300, core(instance).worst_cost).best is not None
 
 
 def test_assigned_periods_are_as_good_as_the_checkers():
@@ -50,7 +51,7 @@ def test_assigned_periods_are_as_good_as_the_checkers():
         instance = random_instance("period-cost", seed, jobs=7)
         order = random.permutation(7)
         if (cost := checked_cost(instance, order)) is not None:
-            assert instance._check(order, assign_periods(instance._data, order)).cost == cost
+            assert core(instance).check(order, assign_periods(core(instance).data, order)).cost == cost
             feasible += 1
     assert feasible > 10
 
@@ -58,8 +59,8 @@ def test_assigned_periods_are_as_good_as_the_checkers():
 def test_incremental_books_equal_fresh_ones_and_the_checker():
     for seed in range(40):
         instance = random_instance("period-cost", seed, jobs=14)
-        data, tables, order = instance._data, tables_of(instance._data), np.arange(14)
-        ceiling, random = instance._worst_cost + 1, np.ones(1, np.uint64)
+        data, tables, order = core(instance).data, tables_of(core(instance).data), np.arange(14)
+        ceiling, random = core(instance).worst_cost + 1, np.ones(1, np.uint64)
         walk = start_walk(data, tables, order, assign_periods(data, order), ceiling)
         for _ in range(10):
             anneal(data, tables, walk, random, 20, tables.typical_cost, 0.2)
@@ -70,6 +71,6 @@ def test_incremental_books_equal_fresh_ones_and_the_checker():
             assert walk.tally[:BEST_COST].tolist() == fresh.tally[:BEST_COST].tolist()
             if walk.tally[BROKEN_RULES] or walk.tally[OVERLOAD]:
                 with pytest.raises(InfeasibleSchedule):
-                    instance._check(order, periods)
+                    core(instance).check(order, periods)
             else:
-                assert instance._check(order, periods).cost == walk.tally[COST]
+                assert core(instance).check(order, periods).cost == walk.tally[COST]

@@ -23,7 +23,8 @@ from seqbound.heuristics._tardiness.timeline import (
     shop_of,
     total_cost,
 )
-from seqbound.problems._board import Board, Settings
+from seqbound.problems._core import core
+from seqbound.runtime._board import Board, Settings
 from support import brute_force, checked_cost, finish, random_instance
 
 
@@ -49,7 +50,7 @@ def test_every_exchange_is_costed_exactly_or_rightly_rejected(seed):
         moved = np.concatenate((order[:a], order[c:d], order[b:c], order[a:b], order[d:]))
         before, change, after = try_move(shop, line, order, move, 2**60)
         assert list(line.order) == list(moved) and change == after - before
-        assert checked_cost(instance, moved) == (after if after <= instance._worst_cost else None)
+        assert checked_cost(instance, moved) == (after if after <= core(instance).worst_cost else None)
         assert try_move(shop, line, order, move, change)[1] == change
         assert try_move(shop, line, order, move, change - 1)[1] >= change
         assert try_move(shop, fresh, moved, Exchange(0, 1, 1, 2), 0)[0] == after
@@ -129,6 +130,6 @@ def test_a_reweighted_descent_restores_the_weights_and_reports_true_costs():
         descent = descent_with(cheapest_successors(shop, orders[0], 5), 1.0, 1.0)
         costs, unsettled = np.empty(8, np.int64), np.ones((8, 13), bool)
         descend_all(shop, empty_timeline(shop), descent, orders, unsettled, costs, np.ones(1, np.uint64))
-        assert shop.weight.tolist() == instance._data.weight.tolist()
+        assert shop.weight.tolist() == core(instance).data.weight.tolist()
         for order, cost in zip(orders, costs, strict=True):
-            assert checked_cost(instance, order) == (None if cost > instance._worst_cost else cost)
+            assert checked_cost(instance, order) == (None if cost > core(instance).worst_cost else cost)

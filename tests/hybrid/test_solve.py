@@ -9,7 +9,8 @@ import seqbound
 from seqbound import InputError, InternalError
 from seqbound.hybrid._auto import GapDispatcher
 from seqbound.problems import PROBLEMS
-from seqbound.problems._board import Board
+from seqbound.problems._core import core
+from seqbound.runtime._board import Board
 from support import brute_force, case, case_optima, public_data, random_instance
 
 
@@ -27,7 +28,7 @@ def test_auto_equals_brute_force(problem):
         result, optimum = seqbound.solve(instance, time_limit=60, threads=1 + seed % 2), brute_force(instance)
         assert result.status == ("infeasible" if optimum is None else "optimal"), seed
         if optimum is not None:
-            assert seqbound.check(instance, result).objective == instance._plain_cost(optimum), seed
+            assert seqbound.check(instance, result).objective == core(instance).plain_cost(optimum), seed
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
@@ -95,7 +96,7 @@ def test_bad_options_are_refused(options, message):
 
 def test_a_bound_above_a_schedule_is_an_error_in_either_order():
     instance = case("tardiness-small")
-    cost = instance._check(range(7)).cost
+    cost = core(instance).check(range(7)).cost
     board = Board(instance)
     board.offer(range(7), "first")
     with pytest.raises(InternalError):

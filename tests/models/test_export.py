@@ -4,8 +4,9 @@ import highspy
 import pytest
 
 from seqbound.models._catalog import formulations
-from seqbound.models._export import export
+from seqbound.models._solving.export import export
 from seqbound.problems import PROBLEMS, Tardiness
+from seqbound.problems._core import core
 from support import brute_force, random_instance
 
 LINEAR = [
@@ -31,7 +32,7 @@ def test_a_file_has_the_instances_optimum(formulation, file_format, tmp_path):
         export(instance, path, formulation.name, file_format)
         optimum = brute_force(instance)
         assert optimum_in(path) == (
-            None if optimum is None else pytest.approx(instance._plain_cost(optimum), abs=1e-4)
+            None if optimum is None else pytest.approx(core(instance).plain_cost(optimum), abs=1e-4)
         )
 
 

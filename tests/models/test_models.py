@@ -9,12 +9,14 @@ import pytest
 
 from seqbound import models
 from seqbound.data._generators import generate
-from seqbound.models import _catalog, _solvers
-from seqbound.models._exact import Commission, relay
-from seqbound.models._program import Request
-from seqbound.models._translation import Translation
+from seqbound.models import _catalog
+from seqbound.models._solving import solvers
+from seqbound.models._solving.exact import Commission, relay
+from seqbound.models._solving.program import Request
+from seqbound.models._solving.translation import Translation
 from seqbound.problems import PROBLEMS, FamilyEarliness, FlowShop, InputError, PeriodCost, Tardiness
-from seqbound.problems._board import Board
+from seqbound.problems._core import core
+from seqbound.runtime._board import Board
 from support import brute_force, case, case_optima, checked_cost, finish, random_instance
 
 ALL = [each for problem in PROBLEMS for each in _catalog.formulations(problem)]
@@ -37,7 +39,7 @@ def solved(instance, model, solver):
 
 def optimum_of(model):
     translation, found = Translation(model), []
-    status = _solvers.solve("highs", translation.program, Request(found.append, lambda _: None, np.inf))
+    status = solvers.solve("highs", translation.program, Request(found.append, lambda _: None, np.inf))
     assert status == "optimal"
     return translation.program.objective(found[-1]) / translation.objective_scale
 
@@ -79,7 +81,7 @@ def test_default_model_proves_the_known_optima(name, solver):
     optima = {key.removesuffix(".json"): value for key, value in case_optima().items()}
     board = solved(instance, _catalog.choose(instance, None, solver)[0].name, solver)
     assert board.is_settled
-    assert (board.best and instance._plain_cost(board.upper)) == optima[name]
+    assert (board.best and core(instance).plain_cost(board.upper)) == optima[name]
 
 
 @pytest.mark.parametrize("formulation", EXACT, ids=label)
@@ -90,11 +92,11 @@ def test_every_schedule_is_a_complete_start_at_its_cost_in_the_users_units(formu
         assert translation.not_whole is None
         for order in list(permutations(range(len(instance))))[::5]:
             if (cost := checked_cost(instance, order)) is not None:
-                values = translation.values_of(instance._check(order))
+                values = translation.values_of(core(instance).check(order))
                 assert translation.program.allows(values)
                 assert translation.program.objective(values) == cost
                 translation.read(values)
-                assert pyo.value(model.cost) == pytest.approx(instance._plain_cost(cost))
+                assert pyo.value(model.cost) == pytest.approx(core(instance).plain_cost(cost))
 
 
 @pytest.mark.parametrize("formulation", ALL, ids=label)

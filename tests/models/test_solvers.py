@@ -13,13 +13,15 @@ import pytest
 
 from seqbound import models
 from seqbound.data._generators import generate
-from seqbound.models import _catalog, _custom, _exact, _solvers
-from seqbound.models._attempt import rounded_up
-from seqbound.models._process import stream
-from seqbound.models._program import Request
-from seqbound.models._translation import Translation
+from seqbound.models import _catalog
+from seqbound.models._solving import custom, exact, solvers
+from seqbound.models._solving.attempt import rounded_up
+from seqbound.models._solving.process import stream
+from seqbound.models._solving.program import Request
+from seqbound.models._solving.translation import Translation
 from seqbound.problems import InputError, InternalError, Tardiness
-from seqbound.problems._board import Board, Settings
+from seqbound.problems._core import core
+from seqbound.runtime._board import Board, Settings
 from support import finish
 
 SOLVERS = [solver for solver in _catalog.SOLVERS if solver != "scip" or find_spec("pyscipopt")]
@@ -55,11 +57,11 @@ def test_a_plain_script_solves_without_pyomo_or_noise_in_its_own_process():
 def test_the_warm_start_is_accepted(solver):
     instance = generate("flow-shop", 6)
     translation, found = Translation(models.build(instance)), []
-    schedule = instance._check(range(6))
+    schedule = core(instance).check(range(6))
     # SCIP reports its start only when it ends, so it gets no time to find a better schedule.
     deadline = 0 if solver == "scip" else np.inf
     request = Request(found.append, lambda _: None, deadline, start=translation.values_of(schedule))
-    _solvers.solve(solver, translation.program, request)
+    solvers.solve(solver, translation.program, request)
     assert translation.program.objective(found[0]) == pytest.approx(schedule.cost)
 
 
@@ -67,8 +69,7 @@ def test_the_warm_start_is_accepted(solver):
 def test_a_time_out_keeps_the_bound(solver):
     program, bounds = Translation(models.build(generate("flow-shop", 14), "milp")).program, []
     assert (
-        _solvers.solve(solver, program, Request(lambda _: None, bounds.append, time.time() + 1.5))
-        == "stopped"
+        solvers.solve(solver, program, Request(lambda _: None, bounds.append, time.time() + 1.5)) == "stopped"
     )
     assert max(bounds) > 0
 
@@ -78,7 +79,7 @@ def test_closing_the_task_keeps_its_results_and_ends_the_worker(solver, monkeypa
     workers, start = [], subprocess.Popen
     monkeypatch.setattr(subprocess, "Popen", lambda *a, **k: workers.append(start(*a, **k)) or workers[-1])
     board = Board(generate("flow-shop", 14), 120)
-    with closing(_exact.run(board, Settings(), *_catalog.choose(board.instance, "milp", solver))) as task:
+    with closing(exact.run(board, Settings(), *_catalog.choose(board.instance, "milp", solver))) as task:
         next(True for _ in task if board.best and board.lower)
     assert 0 < board.lower < board.upper
     assert board.lower_source == f"milp/{solver}"
@@ -100,7 +101,7 @@ def test_a_worker_ignores_ctrl_c_and_its_crash_is_one_clear_error(tmp_path, monk
 
 def test_a_bound_above_a_checked_schedule_is_an_error():
     with pytest.raises(InternalError, match="claimed bound"):
-        finish(_exact.relay(Board(three_jobs()), [_exact.Found([0, 1, 2]), _exact.Proved(4)], "a model"))
+        finish(exact.relay(Board(three_jobs()), [exact.Found([0, 1, 2]), exact.Proved(4)], "a model"))
 
 
 def test_bounds_round_up_only_past_the_tolerance():
@@ -108,8 +109,8 @@ def test_bounds_round_up_only_past_the_tolerance():
 
 
 def changed(model, solver=None):
-    board = Board(_custom.instance_of(model))
-    finish(_custom.run(board, Settings(), model, solver))
+    board = Board(custom.instance_of(model))
+    finish(custom.run(board, Settings(), model, solver))
     return board
 
 

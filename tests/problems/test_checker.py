@@ -4,6 +4,7 @@ import pytest
 
 import seqbound
 from seqbound import FlowShop, PeriodCost, Tardiness
+from seqbound.problems._core import core
 from support import brute_force, case, case_optima, random_instance
 
 
@@ -11,7 +12,7 @@ from support import brute_force, case, case_optima, random_instance
 def test_the_cheapest_checked_sequence_is_the_known_optimum(name, optimum):
     instance = case(name)
     best = brute_force(instance)
-    assert (None if best is None else instance._plain_cost(best)) == optimum
+    assert (None if best is None else core(instance).plain_cost(best)) == optimum
 
 
 def test_a_setup_may_run_before_the_release():
@@ -63,7 +64,7 @@ def test_infeasible_periods_are_explained(periods, message):
 @pytest.mark.parametrize("problem", ["tardiness", "period-cost", "family-earliness"])
 def test_a_simple_cause_is_given_only_for_infeasible_instances(problem):
     instances = [random_instance(problem, seed, 1 + seed % 5) for seed in range(400)]
-    explained = [instance for instance in instances if instance._obstacle()]
+    explained = [instance for instance in instances if core(instance).obstacle()]
     assert explained
     assert all(brute_force(instance) is None for instance in explained)
 

@@ -11,6 +11,7 @@ import pytest
 import seqbound
 from seqbound import FamilyEarliness, FlowShop, InputError, PeriodCost, Tardiness
 from seqbound.problems import PROBLEMS
+from seqbound.problems._core import core
 from support import case, random_instance
 
 
@@ -39,7 +40,7 @@ def test_the_json_format_and_pickling_lose_nothing(problem):
     for seed in range(30):
         instance = random_instance(problem, seed)
         for copy in (seqbound.read(instance.to_dict()), pickle.loads(pickle.dumps(instance))):
-            assert all(map(np.array_equal, copy._data, instance._data))
+            assert all(map(np.array_equal, core(copy).data, core(instance).data))
 
 
 @pytest.mark.parametrize(
@@ -81,7 +82,7 @@ def test_each_problem_refuses_what_it_cannot_mean():
 
 def test_family_tables_do_not_grow_with_the_jobs():
     instance = seqbound.generate("tardiness", 100_000, families=5)
-    assert instance._data.setup_time.shape == (6, 5)
+    assert core(instance).data.setup_time.shape == (6, 5)
 
 
 def test_without_a_matrix_a_change_takes_the_initial_setup():

@@ -16,11 +16,11 @@ from seqbound.data._generators import generate
 from seqbound.hybrid._check import check
 from seqbound.hybrid._outcome import outcome_of
 from seqbound.problems import PROBLEMS, FlowShop, PeriodCost, Tardiness
-from seqbound.problems._board import Board
 from seqbound.report import _html, _verdict
 from seqbound.report._charts.time_axis import time_axis
 from seqbound.report._plan import PLAN_SUFFIXES, notebook_html, plot, to_frame
 from seqbound.report._views import view_of
+from seqbound.runtime._board import Board
 
 matplotlib.use("Agg")
 

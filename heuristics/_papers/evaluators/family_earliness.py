@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seqbound.heuristics._papers.moves import Move, blocks_after, family_before, job_after
+from seqbound.problems._core import core
 from seqbound.problems._family_earliness import FamilyEarliness, FamilyEarlinessData
 from seqbound.problems._numbers import IntArray
 
@@ -22,7 +23,7 @@ class Memory(NamedTuple):
 
 def new_memory(instance: FamilyEarliness) -> Memory:
     end, earliness, critical, forbidden = np.zeros((4, len(instance) + 1), np.int64)
-    return Memory(end, earliness, critical, forbidden, instance._worst_cost + 1)
+    return Memory(end, earliness, critical, forbidden, core(instance).worst_cost + 1)
 
 
 def effort(instance: FamilyEarliness) -> int:

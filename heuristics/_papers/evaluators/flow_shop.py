@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from seqbound.heuristics._papers.moves import Move, job_after
+from seqbound.problems._core import core
 from seqbound.problems._flow_shop import FlowShop, FlowShopData
-from seqbound.problems._jit import helper
 from seqbound.problems._numbers import IntArray
+from seqbound.runtime._jit import helper
 
 
 class Memory(NamedTuple):
@@ -24,12 +25,12 @@ class Memory(NamedTuple):
 
 
 def new_memory(instance: FlowShop) -> Memory:
-    jobs, machines = len(instance), instance._data.machines
+    jobs, machines = len(instance), core(instance).data.machines
     return Memory(*(np.zeros(size, np.int64) for size in (jobs + 1, jobs + 1, jobs + machines, machines)))
 
 
 def effort(instance: FlowShop) -> int:
-    return len(instance) * (1 + instance._data.machines.bit_length())
+    return len(instance) * (1 + core(instance).data.machines.bit_length())
 
 
 @helper

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from seqbound.heuristics._papers.moves import Move, blocks_after, family_before, job_after
-from seqbound.problems._jit import helper
+from seqbound.problems._core import core
 from seqbound.problems._numbers import IntArray
 from seqbound.problems._period_cost import PeriodCost, PeriodCostData
-from seqbound.problems._period_kernels import period_cost
+from seqbound.runtime._jit import helper
+from seqbound.runtime._period_kernels import period_cost
 
 
 class Memory(NamedTuple):
@@ -30,7 +31,7 @@ class Memory(NamedTuple):
 
 
 def new_memory(instance: PeriodCost) -> Memory:
-    data, jobs, infeasible = instance._data, len(instance), instance._worst_cost + 1
+    data, jobs, infeasible = core(instance).data, len(instance), core(instance).worst_cost + 1
     most_faults = jobs * (len(data.capacity) + 3)
     per_fault = min(infeasible, 2**60 // most_faults)
     per_load = per_fault // max(1, int(data.duration.max() + data.setup_time.max()))
@@ -39,7 +40,7 @@ def new_memory(instance: PeriodCost) -> Memory:
 
 
 def effort(instance: PeriodCost) -> int:
-    return len(instance) * (3 + len(instance._data.capacity) // 2)
+    return len(instance) * (3 + len(core(instance).data.capacity) // 2)
 
 
 def least_cost(data: PeriodCostData, memory: Memory, order: IntArray, move: Move) -> int:

@@ -6,9 +6,10 @@ import numpy as np
 
 from seqbound.heuristics._papers.moves import Block, Move, blocks_after, job_after
 from seqbound.problems._changeovers import INITIAL
-from seqbound.problems._jit import helper
+from seqbound.problems._core import core
 from seqbound.problems._numbers import IntArray
 from seqbound.problems._tardiness import Tardiness, TardinessData
+from seqbound.runtime._jit import helper
 
 _JOB = np.dtype([(name, np.int64) for name in ("duration", "due", "weight", "release", "family")])
 # Totals over the first k jobs, and the family of the last. `charge` is setup costs and penalties.
@@ -35,17 +36,19 @@ class State(NamedTuple):
 
 
 def new_memory(instance: Tardiness) -> Memory:
-    data = instance._data
+    data = core(instance).data
     jobs, prefix = np.zeros(len(instance), _JOB), np.zeros(len(instance) + 1, _PREFIX)
     for name in _JOB.names or ():
         jobs[name] = getattr(data, name)
     prefix[0]["family"] = len(data.setup_time) + INITIAL
-    return Memory(jobs, prefix, instance._worst_cost + 1, bool(data.setup_cost.any() or data.forbidden.any()))
+    return Memory(
+        jobs, prefix, core(instance).worst_cost + 1, bool(data.setup_cost.any() or data.forbidden.any())
+    )
 
 
 def effort(instance: Tardiness) -> int:
     """Each look into a setup table that outgrows the processor's cache costs as much as several jobs."""
-    return len(instance) * (1 if instance._data.setup_time.nbytes < 1_000_000 else 5)
+    return len(instance) * (1 if core(instance).data.setup_time.nbytes < 1_000_000 else 5)
 
 
 @helper

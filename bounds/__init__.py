@@ -1,0 +1,1 @@
+"""Lower bounds that need no Pyomo model: combinatorial ones, relaxations and dynamic programs."""

@@ -1,0 +1,75 @@
+"""Labels for period costs: the jobs done, the last of them, its period, and the time used in that."""
+
+import math
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from seqbound.bounds._labels import BOUND, COST, DONE, JOB, PARENT, Program
+from seqbound.bounds._period_cost.paths import Floats, Labels, least_onward
+from seqbound.problems._numbers import IntArray
+from seqbound.problems._period_cost import PeriodCostData
+from seqbound.runtime._jit import helper, kernel
+from seqbound.runtime._period_kernels import period_cost
+
+LAST, PERIOD, USED, COLUMNS = range(DONE + 1, DONE + 5)
+
+
+class Outlook(NamedTuple):
+    """What bounds the jobs that are left: their prizes, and the relaxed paths under those prizes."""
+
+    prizes: Floats
+    labels: Labels
+    rounding: float
+
+
+def program(data: PeriodCostData, outlook: Outlook) -> Program:
+    root = np.zeros(COLUMNS, np.int64)
+    root[LAST] = len(data.duration)
+    expand = partial(_expand, data, outlook)
+    return Program(root, USED - DONE, expand, ways=len(data.capacity), lag_has_price=False)
+
+
+@kernel
+def _expand(
+    data: PeriodCostData,
+    outlook: Outlook,
+    labels: IntArray,
+    low: int,
+    high: int,
+    cutoff: int,
+    children: IntArray,
+) -> int:
+    count = 0
+    for parent in range(low, high):
+        label, prizes_left = labels[parent], 0.0
+        for job in range(len(data.duration)):
+            prizes_left += 0.0 if label[DONE] >> job & 1 else outlook.prizes[job]
+        for job in range(len(data.duration)):
+            if label[DONE] >> job & 1 or data.forbidden[label[LAST], job]:
+                continue
+            for period in range(max(label[PERIOD], data.release[job]), len(data.capacity)):
+                child = children[count]
+                _append(data, label, job, period, child)
+                room = data.capacity[period] - child[USED]
+                if room < 0:
+                    continue
+                onward = least_onward(outlook.labels, job, period, room) + prizes_left - outlook.prizes[job]
+                is_complete = child[DONE] + 1 == 1 << len(data.duration)
+                rest = 0 if is_complete else math.ceil(min(max(0.0, onward - outlook.rounding), 2.0**60))
+                child[BOUND] = max(label[BOUND], child[COST] + rest)
+                child[PARENT], child[JOB] = parent, job
+                count += child[BOUND] < cutoff
+                # Past its due period, a job that fits gains nothing by waiting. It would only use up room.
+                if period >= data.due[job]:
+                    break
+    return count
+
+
+@helper
+def _append(data: PeriodCostData, label: IntArray, job: int, period: int, child: IntArray) -> None:
+    child[COST] = label[COST] + data.setup_cost[label[LAST], job] + period_cost(data, job, period)
+    child[DONE], child[LAST], child[PERIOD] = label[DONE] | 1 << job, job, period
+    load = data.setup_time[label[LAST], job] + data.duration[job]
+    child[USED] = load + (label[USED] if period == label[PERIOD] else 0)

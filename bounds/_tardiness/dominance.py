@@ -1,0 +1,115 @@
+"""Rules that discard a stretch of jobs because another order of it is better in any schedule."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from seqbound.bounds._tardiness.grid import Grid
+from seqbound.problems._changeovers import INITIAL
+from seqbound.problems._numbers import IntArray
+from seqbound.runtime._jit import helper, subroutine
+
+KEEP, FIRST_TO_END, LAST_TO_FRONT, SWAP_ENDS = range(4)
+
+
+class Outlook(NamedTuple):
+    """What it is worth to shift all jobs that end after a given time by one step."""
+
+    latest_end: IntArray
+    # By time: the most that a delay can cost, and the least that each of `sure_steps` gained must save.
+    most_loss: IntArray
+    least_gain: IntArray
+    sure_steps: int
+
+
+def outlook(grid: Grid, earliest_end: IntArray, latest_end: IntArray) -> Outlook:
+    def weight_after(ends: IntArray, counted: np.ndarray) -> IntArray:
+        weights = np.zeros(grid.horizon + 2, np.int64)
+        np.add.at(weights, ends[counted], grid.weight[counted] * grid.step)
+        return weights.sum() - np.cumsum(weights)
+
+    # A wait for a release may swallow any gain.
+    sure_steps = 0 if grid.release.any() else int(grid.setup_time.max())
+    stays_tardy = (earliest_end - sure_steps) * grid.step >= grid.due
+    most_loss = weight_after(latest_end, grid.weight > 0)
+    return Outlook(latest_end, most_loss, weight_after(earliest_end, stays_tardy), sure_steps)
+
+
+@helper
+def tardiness_cost(grid: Grid, job: int, end: int) -> int:
+    return grid.weight[job] * max(0, end * grid.step - grid.due[job])
+
+
+@helper
+def end_after(grid: Grid, family: int, time: int, job: int) -> int:
+    """When `job` ends, if the machine finishes a job of `family` at `time`."""
+    return max(time + grid.setup_time[family, grid.family[job]], grid.release[job]) + grid.duration[job]
+
+
+@helper
+def should_swap(grid: Grid, first: int, second: int, end: int) -> bool:
+    """Whether two jobs of one family, back to back until `end`, are better the other way round."""
+    family = grid.family[first]
+    if family != grid.family[second]:
+        return False
+    first_end = end - grid.duration[second] - grid.setup_time[family, family]
+    start = first_end - grid.duration[first]
+    if start < grid.release[second]:
+        return False
+    kept = tardiness_cost(grid, first, first_end) + tardiness_cost(grid, second, end)
+    swapped = tardiness_cost(grid, second, start + grid.duration[second]) + tardiness_cost(grid, first, end)
+    return swapped < kept or (swapped == kept and second < first)
+
+
+@subroutine
+def is_dominated(grid: Grid, outlook: Outlook, jobs: IntArray, left: int, right: int, time: int) -> bool:
+    """Whether the jobs strictly between `left`, which ends at `time`, and `right` have a better order.
+
+    Numbers past the last job stand for the start and the end of the schedule.
+    """
+    kept_cost = kept_end = 0
+    for move in range(SWAP_ENDS + 1 if right - left > 3 else FIRST_TO_END + 1):
+        family = grid.family[jobs[left]] if jobs[left] < len(grid.family) else INITIAL
+        cost, end, is_allowed = 0, time, True
+        for position in range(left + 1, right + 1):
+            job = jobs[_moved(move, position, left + 1, right - 1)]
+            if job < len(grid.family):
+                is_allowed &= not grid.forbidden[family, grid.family[job]]
+                end = end_after(grid, family, end, job)
+                cost += grid.setup_cost[family, grid.family[job]] + tardiness_cost(grid, job, end)
+                family = grid.family[job]
+        if move == KEEP:
+            kept_cost, kept_end = cost, end
+        elif is_allowed:
+            if jobs[right] < len(grid.family):
+                cost += _shift_cost(grid, outlook, jobs, left, right, kept_end, end - kept_end)
+            opener = jobs[_moved(move, left + 1, left + 1, right - 1)]
+            if cost < kept_cost or (cost == kept_cost and opener < jobs[left + 1]):
+                return True
+    return False
+
+
+@helper
+def _moved(move: int, position: int, first: int, last: int) -> int:
+    """The position whose job comes to `position`."""
+    if move == KEEP or position > last:
+        return position
+    if position == last and move != LAST_TO_FRONT:
+        return first
+    if position == first and move != FIRST_TO_END:
+        return last
+    return position + (move == FIRST_TO_END) - (move == LAST_TO_FRONT)
+
+
+@helper
+def _shift_cost(
+    grid: Grid, outlook: Outlook, jobs: IntArray, left: int, right: int, end: int, shift: int
+) -> int:
+    """At most what it adds to the jobs after `right` if that ends `shift` later than `end`."""
+    if shift <= 0:
+        return max(shift, -outlook.sure_steps) * outlook.least_gain[end]
+    loss = outlook.most_loss[end]
+    for position in range(left + 1, right + 1):
+        if outlook.latest_end[jobs[position]] > end:
+            loss -= grid.weight[jobs[position]] * grid.step
+    return shift * loss

@@ -1,0 +1,101 @@
+"""An instance on a time grid, with no arc of length zero, whose optimum is at most the original's."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seqbound.bounds._tardiness.cheap import least_setups
+from seqbound.problems._changeovers import INITIAL
+from seqbound.problems._numbers import BoolArray, IntArray, total
+from seqbound.problems._tardiness import TardinessData
+
+NEVER = 2**60
+
+
+class Grid(NamedTuple):
+    """Durations, releases and setup times count steps. Due dates and costs keep the instance's units.
+
+    Jobs are numbered by due date, and `original` has their numbers in the instance. Of equally good
+    schedules, all dominance rules keep the first in dictionary order, so they cannot contradict each other.
+    """
+
+    duration: IntArray
+    due: IntArray
+    weight: IntArray
+    release: IntArray
+    family: IntArray
+    setup_time: IntArray
+    setup_cost: IntArray
+    forbidden: BoolArray
+    original: IntArray
+    step: int
+    # Every schedule ends between these two times.
+    earliest_finish: int
+    horizon: int
+
+
+def exact_step(data: TardinessData) -> int:
+    """The longest step that loses nothing."""
+    times = (data.duration, data.release, data.setup_time.ravel())
+    return math.gcd(*(int(np.gcd.reduce(values)) for values in times)) or 1
+
+
+def on_grid(data: TardinessData, step: int, left_out: BoolArray) -> Grid:
+    """Round times down, and leave out the given jobs and any that may then take no time."""
+    setup_time = data.setup_time
+    if np.bincount(data.family).max() == 1:
+        # Rounding a setup and its job together loses half as much.
+        remainder = np.zeros(setup_time.shape[1], np.int64)
+        remainder[data.family] = data.duration % step
+        setup_time = setup_time + remainder
+    data = data._replace(
+        duration=data.duration // step, release=data.release // step, setup_time=setup_time // step
+    )
+    left_out = left_out | (data.duration + least_setups(data, data.setup_time)[0][data.family] == 0)
+    jobs = np.lexsort((-data.weight, data.duration, data.due))
+    jobs = jobs[~left_out[jobs]]
+    data = _only(_with_shortcuts(data, left_out), jobs)
+    if not jobs.size:
+        return Grid(*data, jobs, step, 0, 0)
+    least = least_setups(data, data.setup_time)[0][data.family]
+    most = np.where(data.forbidden, 0, data.setup_time).max(axis=0)[data.family]
+    finish = max(total(data.duration + least), int((data.release + data.duration).max()))
+    return Grid(*data, jobs, step, finish, max(finish, int(data.release.max()) + total(data.duration + most)))
+
+
+def _with_shortcuts(data: TardinessData, left_out: BoolArray) -> TardinessData:
+    """Setups need not obey the triangle inequality, so a changeover may pass through absent jobs."""
+    time, cost = (np.where(data.forbidden, NEVER, table) for table in (data.setup_time, data.setup_cost))
+    for via in np.unique(data.family[left_out]):
+        passage = data.duration[left_out & (data.family == via)].min()
+        time = np.minimum(time, time[:, via, None] + passage + time[via])
+        cost = np.minimum(cost, cost[:, via, None] + cost[via])
+    allowed = time < NEVER
+    return data._replace(setup_time=time * allowed, setup_cost=cost * allowed, forbidden=~allowed)
+
+
+def _only(data: TardinessData, jobs: IntArray) -> TardinessData:
+    used, family = np.unique(data.family[jobs], return_inverse=True)
+    cells = np.ix_(np.append(used, INITIAL), used)
+    columns = [column[jobs] for column in (data.duration, data.due, data.weight, data.release)]
+    tables = [table[cells].copy() for table in (data.setup_time, data.setup_cost, data.forbidden)]
+    return TardinessData._make([*columns, family.astype(np.int64), *tables])
+
+
+def marginal_costs(grid: Grid, order: IntArray) -> NDArray[np.float64]:
+    """About what each job adds to the cost of a sequence: the first guess at its multiplier."""
+    changes = np.append(INITIAL, grid.family[order[:-1]]), grid.family[order]
+    length = grid.duration[order] + grid.setup_time[changes]
+    busy = np.cumsum(length)
+    end = busy + np.maximum.accumulate(np.maximum(0, grid.release[order] + grid.duration[order] - busy))
+    tardiness = np.maximum(0, end * grid.step - grid.due[order])
+    tardy_weight = grid.weight[order] * (tardiness > 0).astype(float)
+    delayed = tardy_weight.sum() - np.cumsum(tardy_weight)
+    usual_length = grid.duration[order] + grid.setup_time[changes].mean()
+    costs = np.empty(len(order))
+    costs[order] = (
+        tardy_weight * tardiness + delayed * usual_length * grid.step + grid.setup_cost[changes].mean()
+    )
+    return costs

@@ -1,0 +1,107 @@
+"""What the dense and the sparse networks share: tuning the multipliers, and posting what the paths show."""
+
+import math
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from seqbound.bounds._multipliers import Ascent, Vector
+from seqbound.bounds._tardiness.dense import Path
+from seqbound.bounds._tardiness.grid import Grid
+from seqbound.bounds._work import CALL, Work
+from seqbound.problems._changeovers import INITIAL
+from seqbound.problems._core import core
+from seqbound.problems._numbers import IntArray
+from seqbound.problems._tardiness import Tardiness
+from seqbound.runtime._board import Board
+
+
+class Network(Protocol):
+    # Whether a path that runs every job once is a schedule of the grid, at the same cost.
+    has_true_arcs: bool
+
+    def shortest_path(self, multipliers: Vector, cutoff: int) -> Work[Path]: ...
+
+    def prune(self, multipliers: Vector, cutoff: int) -> Work[None]: ...
+
+
+class Patience(NamedTuple):
+    """Tuning ends when `steps` evaluations have closed less than this `share` of the gap."""
+
+    steps: int
+    share: float
+
+
+class Goal:
+    """To prove that no schedule costs less than `target`, or than the board's best if that is lower."""
+
+    def __init__(self, board: Board[Tardiness], grid: Grid, name: str, target: float = math.inf) -> None:
+        self._board, self._grid, self._name, self._target = board, grid, name, target
+        self.bound = 0
+        # Whether a shortest path ran every job once, so that this grid can give no better bound.
+        self.is_solved = False
+
+    @property
+    def cutoff(self) -> int:
+        return int(min(self._target, self._board.upper))
+
+    @property
+    def is_over(self) -> bool:
+        return self.is_solved or max(self.bound, self._board.lower) >= self.cutoff
+
+    def evaluate(self, network: Network, multipliers: Vector) -> Work[Path]:
+        path = yield from network.shortest_path(multipliers, self.cutoff)
+        self.bound = max(self.bound, math.ceil(min(path.value, self.cutoff)))
+        self._board.prove(min(self.bound, self.cutoff), self._name)
+        if not self.is_over and not self.shortfall(path).any():
+            self.is_solved = network.has_true_arcs
+            self._board.offer(order := self._completed(path.jobs), self._name)
+            self._board.hint(order)
+        return path
+
+    def shortfall(self, path: Path) -> Vector:
+        """One minus the number of times that each job runs: a subgradient."""
+        return 1 - np.bincount(path.jobs, minlength=len(self._grid.duration)).astype(float)
+
+    def tune(self, network: Network, ascent: Ascent, patience: Patience) -> Work[None]:
+        pruned_gap, steps = math.inf, 0
+        while True:
+            path = yield from self.evaluate(network, ascent.point)
+            ascent.tell(path.value, self.shortfall(path))
+            yield 4 * CALL + 2 * len(ascent.point) ** 2
+            gap, steps = self.cutoff - ascent.best_value, steps + 1
+            if self.is_over:
+                return
+            if ascent.gain(patience.steps) < patience.share * gap or not self.shortfall(path).any():
+                return self.suggest(path)
+            if steps >= 10 and gap < 0.7 * pruned_gap:
+                yield from network.prune(ascent.best_point, self.cutoff)
+                pruned_gap, steps = gap, 0
+
+    def suggest(self, path: Path) -> None:
+        """Repair a path into a start for the search. Missing jobs go where the best schedule has them."""
+        jobs, first = np.unique(path.jobs, return_index=True)
+        place = np.argsort(order_on(self._grid, self._board)).astype(float)
+        place[jobs] = first
+        self._board.hint(self._completed(np.argsort(place, kind="stable")))
+
+    def _completed(self, jobs: IntArray) -> IntArray:
+        """Add the jobs that the grid left out: where they delay nothing, or else at the end."""
+        data, order = core(self._board.instance).data, self._grid.original[jobs]
+        spare = np.setdiff1d(np.arange(len(data.duration)), order)
+        complete, old = [], INITIAL
+        for job in order:
+            new, via = data.family[job], data.family[spare]
+            detour = data.setup_time[old, via] + data.duration[spare] + data.setup_time[via, new]
+            if spare.size and detour.min() <= data.setup_time[old, new]:
+                complete.append(spare[detour.argmin()])
+                spare = np.delete(spare, detour.argmin())
+            complete.append(job)
+            old = new
+        return np.array([*complete, *spare], np.int64)
+
+
+def order_on(grid: Grid, board: Board[Tardiness]) -> IntArray:
+    """The best schedule in the grid's job numbers, or the due-date order if there is none."""
+    order = board.best_order()
+    return np.arange(len(grid.original)) if order is None else np.argsort(np.argsort(order)[grid.original])

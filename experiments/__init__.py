@@ -1,0 +1,1 @@
+"""The bench: campaigns of runs, their logs and reports, and the papers' experiments."""

@@ -1,0 +1,44 @@
+"""A paper's claims, each beside what our runs give."""
+
+from collections.abc import Iterable, Sequence
+from typing import Literal, NamedTuple
+
+from seqbound.experiments._bench.measures import Case, mean
+from seqbound.experiments._reports.table import Format, Table, text
+
+SIGNIFICANCE = 0.05
+_VERDICTS = {True: "yes", False: "no", "partly": "partly", None: "too few runs"}
+
+
+class Claim(NamedTuple):
+    statement: str
+    published: str
+    ours: str
+    # None where the runs are too few to tell.
+    holds: bool | Literal["partly"] | None
+
+
+def by_classes(statement: str, published: Sequence[bool], ours: Sequence[bool]) -> Claim:
+    """A claim about each class. It holds partly if it is true of over half as many as in the paper."""
+    paper, own = sum(published), sum(ours)
+    figures = f"{paper} of {len(ours)} classes", f"{own} of {len(ours)}"
+    return Claim(statement, *figures, "partly" if paper / 2 < own < paper else own >= max(1, paper))
+
+
+def claims_table(claims: Iterable[Claim], note: str = "") -> Table:
+    columns = dict.fromkeys(("claim", "published", "ours", "holds"), text)
+    rows = [[*claim[:3], _VERDICTS[claim.holds]] for claim in claims]
+    return Table("claims", "The paper's claims", columns, rows, note)
+
+
+def shown(show: Format, value: float | None) -> str:
+    return "-" if value is None else show(value)
+
+
+def solved_by(cases: Iterable[Case], *methods: str) -> list[Case]:
+    """The instances on which all of these methods have a schedule, so that their means compare."""
+    return [case for case in cases if all(map(case.values, methods))]
+
+
+def means(cases: Sequence[Case], method: str) -> list[float]:
+    return [mean(case.values(method)) or 0 for case in cases]

@@ -1,0 +1,56 @@
+"""Each problem's construction and `search`, with the instances that they support. They load when used."""
+
+from collections.abc import Callable
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from seqbound.problems import FamilyEarliness, FlowShop, Instance, InternalError, PeriodCost, Tardiness
+from seqbound.problems._core import core
+from seqbound.problems._features import FAMILY_EARLINESS, FLOW_SHOP, PERIOD_COST, TARDINESS, Scope
+from seqbound.problems._numbers import IntArray
+from seqbound.runtime._board import Board, Settings, Task
+
+Problem = TypeVar("Problem", bound=Instance)
+
+
+class Search(NamedTuple, Generic[Problem]):
+    construct: Callable[[Problem], IntArray]
+    run: Callable[[Board[Problem], Settings], Task]
+
+
+def search_for(instance: Instance) -> Search[Any]:
+    for scope, load in _CATALOG:
+        if core(instance).is_in(scope):
+            return load()
+    raise InternalError(f"no search supports {instance.problem} with {core(instance).features.in_words()}")
+
+
+def _tardiness() -> Search[Tardiness]:
+    from seqbound.heuristics._tardiness import construction, search
+
+    return Search(construction.construct, search.run)
+
+
+def _period_cost() -> Search[PeriodCost]:
+    from seqbound.heuristics._period_cost import construction, search
+
+    return Search(construction.construct, search.run)
+
+
+def _family_earliness() -> Search[FamilyEarliness]:
+    from seqbound.heuristics._family_earliness import construction, search
+
+    return Search(construction.construct, search.run)
+
+
+def _flow_shop() -> Search[FlowShop]:
+    from seqbound.heuristics._flow_shop import construction, search
+
+    return Search(construction.construct, search.run)
+
+
+_CATALOG: tuple[tuple[Scope, Callable[[], Search[Any]]], ...] = (
+    (TARDINESS, _tardiness),
+    (PERIOD_COST, _period_cost),
+    (FAMILY_EARLINESS, _family_earliness),
+    (FLOW_SHOP, _flow_shop),
+)

@@ -1,7 +1,0 @@
-"""Many runs, on local processes or a Dask cluster, kept in a log that a later call resumes."""
-
-from seqbound.hybrid._bench.campaign import Tally, run_all
-from seqbound.hybrid._bench.log import Record, read_log
-from seqbound.hybrid._bench.run import Run
-
-__all__ = ["Record", "Run", "Tally", "read_log", "run_all"]

@@ -1,1 +1,0 @@
-"""Lower bounds and exact dynamic programs, one folder for each problem."""

@@ -1,0 +1,78 @@
+"""CP-SAT, in exact integers. Every column must be bounded and whole, and products stay products."""
+
+import math
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from seqbound.models._solving.program import Program, Request, Status
+
+_STATUS: dict[Any, Status] = {
+    cp_model.OPTIMAL: "optimal",
+    cp_model.INFEASIBLE: "infeasible",
+    cp_model.FEASIBLE: "stopped",
+    cp_model.UNKNOWN: "stopped",
+}
+
+
+class _Relay(cp_model.CpSolverSolutionCallback):
+    def __init__(self, request: Request) -> None:
+        super().__init__()
+        self._request = request
+
+    def on_solution_callback(self) -> None:
+        self._request.on_solution(np.array(list(self.response_proto.solution), float))
+
+
+def solve(program: Program, request: Request) -> Status:
+    if np.any(np.ceil(program.lower) > np.floor(program.upper)):
+        return "infeasible"
+    model = _load(program, request.start)
+    solver = cp_model.CpSolver()
+    parameters = solver.parameters
+    parameters.max_time_in_seconds = request.seconds
+    parameters.num_workers = request.threads
+    parameters.random_seed = request.seed
+    parameters.catch_sigint_signal = False
+    parameters.linearization_level = 2
+    solver.best_bound_callback = lambda bound: request.on_bound(bound + program.offset)
+    outcome = solver.solve(model, _Relay(request))
+    if outcome not in _STATUS:
+        raise RuntimeError(f"CP-SAT refused the model: {model.validate()}")
+    # Without a solution, the bound in the response may be a placeholder.
+    if outcome in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        request.on_solution(np.array(list(solver.response_proto.solution), float))
+        request.on_bound(solver.best_objective_bound + program.offset)
+    return _STATUS[outcome]
+
+
+def _load(program: Program, start: np.ndarray | None) -> cp_model.CpModel:
+    model = cp_model.CpModel()
+    columns = [
+        model.new_int_var(math.ceil(lower), math.floor(upper), "")
+        for lower, upper in zip(program.lower, program.upper, strict=True)
+    ]
+    for column, (left, right) in program.products.items():
+        model.add_multiplication_equality(columns[column], [columns[left], columns[right]])
+    matrix = program.matrix
+    indices, entries = matrix.indices.tolist(), matrix.data.astype(np.int64).tolist()
+    for (first, last), lower, upper in zip(
+        pairwise(matrix.indptr), program.row_lower, program.row_upper, strict=True
+    ):
+        model.add_linear_constraint(
+            cp_model.LinearExpr.weighted_sum(
+                [columns[at] for at in indices[first:last]], entries[first:last]
+            ),
+            int(lower) if lower > -math.inf else cp_model.INT_MIN,
+            int(upper) if upper < math.inf else cp_model.INT_MAX,
+        )
+    is_whole = np.array_equal(program.cost, program.cost.round())
+    model.minimize(
+        cp_model.LinearExpr.weighted_sum(columns, program.cost.astype(int if is_whole else float).tolist())
+    )
+    if start is not None:
+        for variable, value in zip(columns, start.tolist(), strict=True):
+            model.add_hint(variable, int(value))
+    return model

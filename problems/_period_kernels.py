@@ -1,6 +1,0 @@
-"""The compiled form of a job's holding or delay cost. It stands apart so that instances need no numba."""
-
-from seqbound.problems._jit import helper
-from seqbound.problems._period_cost import timing_cost
-
-period_cost = helper(timing_cost)

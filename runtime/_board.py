@@ -1,0 +1,168 @@
+"""The board on which the heuristics and bounds of one run post what they find."""
+
+import math
+import threading
+from collections import deque
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from seqbound.problems._core import Indices, Schedule, core
+from seqbound.problems._errors import InfeasibleSchedule, InternalError
+from seqbound.problems._instance import Instance
+from seqbound.problems._numbers import IntArray
+from seqbound.runtime import _stopwatch
+
+AnyInstance = TypeVar("AnyInstance", bound=Instance, covariant=True)
+
+# A heuristic or a bound is a generator. It yields after each slice of work, about 5 to 50 ms,
+# and whoever runs it looks at the clock, so the task need not.
+Task = Iterator[None]
+
+DEFAULT_MEMORY_LIMIT = 2 * 10**9
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What a task is told besides the instance."""
+
+    # The name under which the task posts schedules.
+    name: str = "search"
+    seed: int = 0
+    # Stop after this many of the method's own iterations.
+    iterations: int | None = None
+    # Whether the user gave a time limit, which replaces a paper's budget.
+    is_timed: bool = False
+    # Whether the board's schedule is a warm start that the user asked for.
+    is_warm: bool = False
+    # Which of the run's threads this is, from 0.
+    worker: int = 0
+    memory_limit: int = DEFAULT_MEMORY_LIMIT
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+
+
+class Event(NamedTuple):
+    """Both bounds, in scaled units, after `source` moved one of them."""
+
+    time: float
+    upper: int | None
+    lower: int
+    source: str
+
+
+class Board(Generic[AnyInstance]):
+    """The best schedule and bound so far, in scaled units. Any thread may post to it.
+
+    The checker costs every schedule that is offered, and a bound above a checked cost raises.
+    """
+
+    def __init__(self, instance: AnyInstance, time_limit: float = math.inf, target: int = -1) -> None:
+        self.instance = instance
+        self.best: Schedule | None = None
+        self.best_source: str | None = None
+        self.lower = 0
+        self.lower_source = "combinatorial"
+        # Why no schedule exists, once that is proved.
+        self.infeasibility: str | None = None
+        self.history: list[Event] = []
+        # Room for what the threads of one method share, such as a pool of elite schedules.
+        self.shared: dict[str, Any] = {}
+        self.time_limit = time_limit
+        self._target = target
+        self._is_stopped = False
+        self._hints: deque[IntArray] = deque(maxlen=16)
+        self._lock = threading.Lock()
+        self._started = _stopwatch.now()
+
+    @property
+    def upper(self) -> int:
+        """The best cost. Without a schedule, more than any schedule can cost."""
+        best = self.best
+        return core(self.instance).worst_cost + 1 if best is None else best.cost
+
+    @property
+    def elapsed(self) -> float:
+        return _stopwatch.now() - self._started
+
+    @property
+    def remaining(self) -> float:
+        return max(0.0, self.time_limit - self.elapsed)
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether the best schedule is proved optimal, or the instance infeasible."""
+        return self.lower >= self.upper
+
+    @property
+    def is_done(self) -> bool:
+        is_on_target = self.best is not None and self.upper <= self._target
+        return self._is_stopped or self.is_settled or is_on_target or self.remaining <= 0
+
+    def stop(self) -> None:
+        self._is_stopped = True
+
+    def best_order(self) -> IntArray | None:
+        best = self.best
+        return None if best is None else np.array(best.order, np.int64)
+
+    def offer(
+        self, order: Indices, source: str, *, assignment: Indices | None = None, cost: int | None = None
+    ) -> bool:
+        """Keep a sequence if it is feasible and the best so far.
+
+        `cost` is the caller's own figure, with any penalty for infeasibility. It saves checking
+        sequences that are no better, and the checker must not find a higher one.
+        """
+        if cost is not None and cost >= self.upper:
+            return False
+        try:
+            schedule = core(self.instance).check(order, assignment)
+        except InfeasibleSchedule as fault:
+            if cost is not None:
+                raise InternalError(f"{source} offered an infeasible schedule: {fault}") from fault
+            return False
+        if cost is not None and schedule.cost > cost:
+            raise InternalError(f"{source} claimed cost {cost} for a schedule that costs {schedule.cost}")
+        with self._lock:
+            if schedule.cost >= self.upper:
+                return False
+            self._refuse_contradiction(self.lower, self.lower_source, schedule.cost)
+            self.best, self.best_source = schedule, source
+            self._record(source)
+        return True
+
+    def prove(self, bound: int, source: str) -> None:
+        """Post that no schedule costs less than `bound`. Past the worst cost, that proves infeasibility."""
+        with self._lock:
+            if self.best is not None:
+                self._refuse_contradiction(int(bound), source, self.best.cost)
+            if bound > self.lower and self.infeasibility is None:
+                self.lower, self.lower_source = int(bound), source
+                if bound > core(self.instance).worst_cost:
+                    self.infeasibility = f"no sequence keeps all the rules, as proved by {source}"
+                else:
+                    self._record(source)
+
+    def prove_infeasible(self, source: str, cause: str | None = None) -> None:
+        self.prove(core(self.instance).worst_cost + 1, source)
+        self.infeasibility = cause or self.infeasibility
+
+    def hint(self, order: Indices) -> None:
+        """Suggest a permutation as a start for the search. It need not be good or feasible."""
+        self._hints.append(np.array(order, np.int64))
+
+    def take_hint(self) -> IntArray | None:
+        try:
+            return self._hints.pop()
+        except IndexError:
+            return None
+
+    def _record(self, source: str) -> None:
+        self.history.append(Event(self.elapsed, self.best.cost if self.best else None, self.lower, source))
+
+    def _refuse_contradiction(self, bound: int, source: str, cost: int) -> None:
+        if bound > cost:
+            plain = core(self.instance).plain_cost
+            raise InternalError(f"{source} claimed bound {plain(bound)}, but a schedule costs {plain(cost)}")

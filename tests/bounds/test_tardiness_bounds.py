@@ -1,0 +1,217 @@
+"""No tardiness bound may pass the optimum, and the exact ones must reach it."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+
+from seqbound.bounds import _work as work
+from seqbound.bounds._multipliers import Ascent
+from seqbound.bounds._tardiness import cheap, plan, runs, subsets
+from seqbound.bounds._tardiness.dense import DenseNetwork
+from seqbound.bounds._tardiness.grid import on_grid
+from seqbound.bounds._tardiness.relaxation import Goal, Patience
+from seqbound.data._generators.tardiness import generate
+from seqbound.data._read import read
+from seqbound.problems import Tardiness
+from seqbound.problems._core import core
+from seqbound.runtime._board import DEFAULT_MEMORY_LIMIT, Board, Settings
+from support import brute_force, case, finish, public_data, random_instance, returned
+
+MEMORY = DEFAULT_MEMORY_LIMIT
+LAYOUTS = {
+    "all": lambda grid: runs.by_jobs(grid, len(grid.duration)),
+    "nearest": lambda grid: runs.by_jobs(grid, 2),
+    "hub": lambda grid: runs.by_jobs(grid, 0),
+    "families": runs.by_families,
+}
+
+
+@cache
+def solved(seed, jobs=None):
+    """An instance and its optimum, which is past the worst cost if it is infeasible.
+
+    Beyond brute force, the subset program gives the optimum. The first test holds it to brute force.
+    """
+    instance = random_instance("tardiness", seed, jobs)
+    if jobs:
+        return instance, by_subsets(instance).lower
+    optimum = brute_force(instance)
+    return instance, core(instance).worst_cost + 1 if optimum is None else optimum
+
+
+def by_subsets(instance):
+    board = Board(instance)
+    finish(subsets.solve(board, MEMORY))
+    return board
+
+
+def with_poor_start(instance):
+    board = Board(instance)
+    board.offer(range(len(instance)), "start")
+    return board
+
+
+class Doubter(Board):
+    """Its cutoff stays just above the optimum: pruning is at its hardest, and a slip gives a false bound."""
+
+    def __init__(self, instance, optimum):
+        super().__init__(instance)
+        self.optimum = optimum
+
+    @property
+    def upper(self):
+        return min(self.optimum, core(self.instance).worst_cost) + 1
+
+    def offer(self, order, source, **_):
+        return False
+
+
+def whole_grid(instance, step=1):
+    return on_grid(core(instance).data, step, np.zeros(len(instance), bool))
+
+
+def test_subset_program_finds_the_optimum_or_proves_infeasibility():
+    for seed in range(150):
+        instance, optimum = solved(seed)
+        board = by_subsets(instance)
+        assert board.lower == board.upper == optimum, seed
+        assert (board.infeasibility is None) == (board.best is not None)
+
+
+def test_cheap_bound_is_valid():
+    for seed in range(150):
+        for instance, optimum in (solved(seed), solved(seed, 10)):
+            assert 0 <= cheap.bound(instance) <= optimum, seed
+
+
+def test_cheap_bound_is_exact_when_all_jobs_are_late_and_setups_are_absent():
+    instance = Tardiness([3, 1, 4, 2, 5], [0] * 5, weight=[2, 7, 1, 8, 2])
+    assert cheap.bound(instance) == brute_force(instance)
+
+
+@pytest.mark.parametrize("start", [Board, with_poor_start])
+def test_sublimation_reaches_the_optimum_from_a_poor_start_or_none(start):
+    for seed in range(80):
+        instance, optimum = solved(seed, 9 if seed % 2 else None)
+        board = start(instance)
+        finish(plan.relax(board, MEMORY))
+        assert board.lower <= optimum, seed
+        if core(instance).data.duration.all():
+            assert board.lower == board.upper == optimum, seed
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_pruning_and_dominance_keep_an_optimal_schedule(layout, monkeypatch):
+    monkeypatch.setattr(plan, "_layouts", lambda grid: [LAYOUTS[layout](grid)])
+    for seed in range(60):
+        instance, optimum = solved(seed, 10)
+        board = Doubter(instance, optimum)
+        finish(plan.relax(board, MEMORY))
+        assert board.lower <= optimum, seed
+
+
+def test_ties_between_equal_jobs_are_broken_consistently():
+    for seed in range(40):
+        random = np.random.default_rng(seed)
+        instance = Tardiness(
+            random.integers(1, 3, 10),
+            random.integers(0, 4, 10) * 4,
+            weight=random.integers(1, 3, 10),
+            setup_time=random.integers(0, 2, (10, 10)) if seed % 2 else None,
+        )
+        optimum = by_subsets(instance).lower
+        board = Doubter(instance, optimum)
+        finish(plan.relax(board, MEMORY))
+        assert board.lower == optimum, seed
+
+
+@pytest.mark.parametrize("step", [2, 3, 7])
+def test_coarse_grids_give_valid_bounds(step):
+    bounds = optima = 0
+    for seed in range(40):
+        instance, optimum = solved(seed, 10)
+        board = Doubter(instance, optimum)
+        finish(plan.solve_grid(board, whole_grid(instance, step), MEMORY))
+        assert board.lower <= optimum, seed
+        bounds, optima = bounds + board.lower, optima + optimum
+    assert bounds > optima / 20
+
+
+def test_a_fine_grid_and_huge_costs_still_get_a_close_bound():
+    random = np.random.default_rng(0)
+    instance = Tardiness(
+        random.integers(10**6, 10**7, 12),
+        random.integers(0, 10**7, 12),
+        weight=random.integers(1, 10**5, 12),
+        setup_time=random.integers(0, 10**6, (12, 12)),
+    )
+    optimum, board = by_subsets(instance).lower, with_poor_start(instance)
+    finish(plan.relax(board, 10**7))
+    assert 0.99 * optimum < board.lower <= optimum
+
+
+@pytest.mark.parametrize("memory", [1, 3_000, 40_000, 200_000])
+def test_bounds_stay_valid_when_memory_runs_out(memory):
+    for seed in range(25):
+        instance, optimum = solved(seed, 10)
+        board = with_poor_start(instance)
+        finish(plan.run(board, Settings(memory_limit=memory)))
+        assert board.lower <= optimum, seed
+
+
+def test_bounds_are_valid_wherever_the_work_is_stopped(monkeypatch):
+    monkeypatch.setattr(work, "SLICE", 300)
+    for seed in range(6):
+        instance, optimum = solved(seed, 9)
+        board = with_poor_start(instance)
+        bounds = [board.lower for _ in plan.relax(board, MEMORY)]
+        assert bounds == sorted(bounds) and board.lower <= optimum, seed
+
+
+def test_lagrangian_bound_reaches_the_lp_value_of_the_pyomo_model():
+    from pyomo.contrib.solver.solvers.highs import Highs
+    from pyomo.environ import TransformationFactory
+
+    from seqbound.models.tardiness import arc_time
+
+    for seed in range(6):
+        random = np.random.default_rng(seed)
+        instance = Tardiness(
+            random.integers(1, 6, 6),
+            random.integers(0, 15, 6),
+            weight=random.integers(1, 6, 6),
+            setup_time=random.integers(0, 5, (6, 6)),
+        )
+        model = arc_time(instance)
+        TransformationFactory("core.relax_integer_vars").apply_to(model)
+        lp_value = Highs().solve(model).incumbent_objective
+        board, grid = with_poor_start(instance), whole_grid(instance)
+        network, ascent = DenseNetwork(grid, returned(LAYOUTS["all"](grid))), Ascent(np.zeros(6), np.ones(6))
+        finish(Goal(board, grid, "lagrangian").tune(network, ascent, Patience(200, 1e-6)))
+        assert lp_value - 1e-6 <= board.lower <= brute_force(instance), seed
+
+
+def test_relaxed_paths_become_starts_for_the_search():
+    board = with_poor_start(generate(np.random.default_rng(1), 20, eta=0.75))
+    poor, hint = board.upper, None
+    for _ in plan.relax(board, MEMORY):
+        if (hint := board.take_hint()) is not None:
+            break
+    assert core(board.instance).check(hint).cost < poor / 2
+
+
+def test_releases_costs_and_forbidden_changeovers_are_proved_without_the_subset_program():
+    board = Board(case("tardiness-releases-costs-forbidden"))
+    finish(plan.relax(board, MEMORY))
+    assert board.lower == board.upper == 867 * core(board.instance).cost_scale
+
+
+@pytest.mark.parametrize(
+    ("parts", "index", "optimum"),
+    [(("rubin", "PROB507.TXT"), None, 7225), (("orlib-wt", "wt40.txt"), 1, 913)],
+)
+def test_public_instances_are_proved_with_no_search(parts, index, optimum):
+    board = with_poor_start(read(public_data(*parts), index=index))
+    finish(plan.run(board, Settings()))
+    assert board.lower == board.upper == optimum
