@@ -1,7 +1,8 @@
 """The errors that seqbound raises on purpose."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class InputError(ValueError):
@@ -36,3 +37,25 @@ def listed(names: Iterable[object], most: int = 5) -> str:
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+_is_command_line = False
+
+
+@contextmanager
+def on_command_line() -> Iterator[None]:
+    """Spell options as flags. A context variable would not reach the threads of a run."""
+    global _is_command_line
+    before, _is_command_line = _is_command_line, True
+    try:
+        yield
+    finally:
+        _is_command_line = before
+
+
+def option(keyword: str, value: object = None, *, flag: str | None = None) -> str:
+    """An option as its user writes it: `time_limit=5` in Python, `--time-limit 5` on the command line."""
+    if _is_command_line:
+        flag = flag or "--" + keyword.replace("_", "-")
+        return flag if value is None else f"{flag} {value}"
+    return f"{keyword}=" if value is None else f"{keyword}={value!r}"
