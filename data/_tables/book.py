@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from seqbound.data._tables import headers
-from seqbound.data._tables.grid import Grid, loose, text_of
+from seqbound.data._tables.grid import CellGrid, loose, text_of
 from seqbound.data._tables.jobs import find_header, mapped_fields
 from seqbound.data._tables.layouts import pair_columns, pair_header
 from seqbound.data._tables.options import Explain, Options
@@ -32,8 +32,8 @@ _SETTINGS = (
 class Book:
     """The tables of one instance by role, and the options with the workbook's settings filled in."""
 
-    jobs: Grid
-    tables: dict[str, Grid]
+    jobs: CellGrid
+    tables: dict[str, CellGrid]
     options: Options
     # Whether `seqbound` wrote the workbook, and then the instance's name.
     is_template: bool
@@ -68,19 +68,19 @@ def open_book(source: Any, content: bytes | None, options: Options, say: Explain
     return Book(jobs, tables, replace(options, **settings), is_template, name)
 
 
-def _role(grid: Grid) -> str | None:
+def _role(grid: CellGrid) -> str | None:
     words = " ".join(headers.words_of(grid.sheet or ""))
     return next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, words)), None)
 
 
-def _named(grids: list[Grid], name: str, option: str) -> Grid:
+def _named(grids: list[CellGrid], name: str, option: str) -> CellGrid:
     for grid in grids:
         if grid.sheet is not None and loose(grid.sheet) == loose(name):
             return grid
     raise InputError(f"{option}: {unknown('sheet', name, [grid.sheet for grid in grids if grid.sheet])}")
 
 
-def _job_sheet(grids: list[Grid], options: Options, source: Any) -> Grid:
+def _job_sheet(grids: list[CellGrid], options: Options, source: Any) -> CellGrid:
     if options.sheet is not None:
         return _named(grids, options.sheet, "--sheet")
     mapped = mapped_fields(options)
@@ -96,7 +96,7 @@ def _job_sheet(grids: list[Grid], options: Options, source: Any) -> Grid:
     return fitting[0] if fitting else max(fields, key=lambda each: len(each[1]))[0]
 
 
-def _sheet_for(role: str, grids: list[Grid], options: Options) -> Grid | None:
+def _sheet_for(role: str, grids: list[CellGrid], options: Options) -> CellGrid | None:
     if (options.setups if role == "time" else options.setup_costs if role == "cost" else None) is not None:
         return None
     if role == "time" and options.setup_sheet is not None:
@@ -104,7 +104,7 @@ def _sheet_for(role: str, grids: list[Grid], options: Options) -> Grid | None:
     return _only(role, grids)
 
 
-def _only(role: str, grids: list[Grid]) -> Grid | None:
+def _only(role: str, grids: list[CellGrid]) -> CellGrid | None:
     """The sheet with that role's name. Changeover times are also known by their shape."""
     found = [grid for grid in grids if _role(grid) == role]
     if role == "time" and not found:
@@ -121,13 +121,13 @@ def _only(role: str, grids: list[Grid]) -> Grid | None:
     return found[0] if found else None
 
 
-def _is_changeovers(grid: Grid) -> bool:
+def _is_changeovers(grid: CellGrid) -> bool:
     side = {loose(row[0]) for row in grid.rows}
     tops = ({loose(cell) for cell in row[1:] if cell != ""} for row in grid.rows[:5])
     return bool(pair_header(grid)) or any(len(top) > 1 and top <= side for top in tops)
 
 
-def _changeover_tables(what: str, grids: list[Grid], options: Options, given: Any) -> dict[str, Grid]:
+def _changeover_tables(what: str, grids: list[CellGrid], options: Options, given: Any) -> dict[str, CellGrid]:
     """The table that --setups or --setup-costs names. A workbook of times may bring its costs along."""
     if what == "time" and options.setup_sheet is not None:
         return {what: _named(grids, options.setup_sheet, "--setup-sheet")}
@@ -140,7 +140,7 @@ def _changeover_tables(what: str, grids: list[Grid], options: Options, given: An
     return {what: grid} | ({"cost": costs} if costs else {})
 
 
-def _share_pair_rows(tables: dict[str, Grid], options: Options) -> None:
+def _share_pair_rows(tables: dict[str, CellGrid], options: Options) -> None:
     """From/to rows may hold times, costs or both."""
     if "time" in tables and "cost" in (columns := pair_columns(tables["time"])):
         tables.setdefault("cost", tables["time"])
@@ -148,7 +148,7 @@ def _share_pair_rows(tables: dict[str, Grid], options: Options) -> None:
             del tables["time"]
 
 
-def _settings(grid: Grid) -> dict[str, Any]:
+def _settings(grid: CellGrid) -> dict[str, Any]:
     settings = {}
     for at, (key, *values) in enumerate(grid.rows):
         name = "_".join(headers.words_of(key))

@@ -9,7 +9,7 @@ from itertools import accumulate
 from typing import Any
 
 from seqbound.data._tables import headers, measures
-from seqbound.data._tables.grid import Cell, Column, Grid, loose, option_column, text_of
+from seqbound.data._tables.grid import Cell, CellGrid, Column, loose, option_column, text_of
 from seqbound.data._tables.jobs import JobTable
 from seqbound.data._tables.layouts import is_value
 from seqbound.data._tables.numbers import Exact, NumberReader, readings, refuse_negative
@@ -171,7 +171,7 @@ def period_numbers(
     return filled(column, numbered, _REQUIRED if is_due else 1, signed=True)
 
 
-def capacities(grid: Grid | None, times: Timekeeper, say: Explain) -> list[Exact]:
+def capacities(grid: CellGrid | None, times: Timekeeper, say: Explain) -> list[Exact]:
     given = times.options.periods
     if given is not None:
         cells = []
@@ -188,7 +188,7 @@ def capacities(grid: Grid | None, times: Timekeeper, say: Explain) -> list[Exact
     return filled(column, times.lengths(column))
 
 
-def _capacity_column(grid: Grid, say: Explain) -> Column:
+def _capacity_column(grid: CellGrid, say: Explain) -> Column:
     for top, row in enumerate(grid.rows):
         for at, cell in enumerate(row):
             header = headers.parse(cell)

@@ -21,7 +21,7 @@ _NO_VALUE = re.compile(r"|-+|[\u2013\u2014]|n/?a|null|none|nan|nat|\\n", re.I)
 
 
 @dataclass
-class Grid:
+class CellGrid:
     """The rows of one table that are not empty, all of one width, and their numbers in the file."""
 
     name: str
@@ -50,7 +50,7 @@ class Column:
     place: Callable[[int], str]
     say: Explain
     unit: str | None = None
-    grid: Grid | None = None
+    grid: CellGrid | None = None
 
     def fault(self, cell: Cell, cause: str) -> InputError:
         """An error at the first place that holds `cell`."""
@@ -64,7 +64,7 @@ def option_column(option: str, cells: Sequence[Any], say: Explain) -> Column:
     return Column(option, [clean(cell) for cell in cells], lambda at: option, say)
 
 
-def grid_of(name: str, rows: Sequence[Sequence[Any]], lines: Sequence[int], **details: Any) -> Grid:
+def grid_of(name: str, rows: Sequence[Sequence[Any]], lines: Sequence[int], **details: Any) -> CellGrid:
     """Tidy the cells, and drop empty rows and the empty columns on either side."""
     kept, kept_lines = [], []
     for line, raw in zip(lines, rows, strict=True):
@@ -76,7 +76,7 @@ def grid_of(name: str, rows: Sequence[Sequence[Any]], lines: Sequence[int], **de
             kept_lines.append(line)
     width = max(map(len, kept), default=0)
     margin = min((next(at for at, cell in enumerate(row) if cell != "") for row in kept), default=0)
-    return Grid(name, [row[margin:] + [""] * (width - len(row)) for row in kept], kept_lines, **details)
+    return CellGrid(name, [row[margin:] + [""] * (width - len(row)) for row in kept], kept_lines, **details)
 
 
 def clean(cell: Any) -> Cell:

@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from itertools import zip_longest
 
 from seqbound.data._tables import footers, headers
-from seqbound.data._tables.grid import Cell, Column, Grid, Row, is_blank, loose, text_of
+from seqbound.data._tables.grid import Cell, CellGrid, Column, Row, is_blank, loose, text_of
 from seqbound.data._tables.numbers import marks_in
 from seqbound.data._tables.options import Explain, Options, pairs
 from seqbound.problems._clock import UNITS
@@ -28,7 +28,7 @@ def mapped_fields(options: Options) -> dict[str, str]:
     return mapped
 
 
-def find_header(grid: Grid, mapped: dict[str, str]) -> tuple[int, set[str]]:
+def find_header(grid: CellGrid, mapped: dict[str, str]) -> tuple[int, set[str]]:
     """The row that names the most fields, and those fields."""
     wanted = {loose(title): field for field, title in mapped.items() if title}
 
@@ -55,7 +55,7 @@ def conditions(options: Options) -> dict[tuple[str, bool], list[str]]:
 class JobTable:
     """A grid with one header row. `rows` are the indices of those that hold jobs."""
 
-    def __init__(self, grid: Grid, options: Options, say: Explain, *, is_template: bool) -> None:
+    def __init__(self, grid: CellGrid, options: Options, say: Explain, *, is_template: bool) -> None:
         if not grid.rows:
             raise InputError(f"{grid.name}: is empty")
         self.grid, self._say = grid, say

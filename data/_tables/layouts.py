@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from seqbound.data._tables import headers
-from seqbound.data._tables.grid import Cell, Grid, Row, is_blank, loose, text_of
+from seqbound.data._tables.grid import Cell, CellGrid, Row, is_blank, loose, text_of
 from seqbound.data._tables.jobs import HEADER_SEARCH_ROWS, conditions
 from seqbound.data._tables.numbers import readings
 from seqbound.data._tables.options import Options
@@ -37,7 +37,7 @@ _TIME = re.compile(r".*\b(time|duration|set ?up|change ?over|cleaning|value)\b.*
 class Layout:
     """Cells by from-label and to-label, each with its row in the grid. Labels are as the file spells them."""
 
-    grid: Grid
+    grid: CellGrid
     kind: str
     unit: str | None = None
     cells: dict[str, dict[str, Cell]] = field(default_factory=dict)
@@ -87,7 +87,7 @@ def is_value(cell: Cell) -> bool:
     return is_blank(cell) or cell.lower() in FORBIDDING or bool(readings(cell) or amounts(cell))
 
 
-def pair_header(grid: Grid) -> tuple[int, int, int] | None:
+def pair_header(grid: CellGrid) -> tuple[int, int, int] | None:
     """The header row of from/to rows, and the places of those two columns."""
     for at, row in enumerate(grid.rows[:HEADER_SEARCH_ROWS]):
         words = [headers.parse(cell).words for cell in row[:30]]
@@ -100,7 +100,7 @@ def pair_header(grid: Grid) -> tuple[int, int, int] | None:
     return None
 
 
-def pair_columns(grid: Grid) -> dict[str, int]:
+def pair_columns(grid: CellGrid) -> dict[str, int]:
     """The columns of from/to rows that hold "time" and "cost"."""
     if (found := pair_header(grid)) is None:
         return {}
@@ -118,7 +118,7 @@ def pair_columns(grid: Grid) -> dict[str, int]:
     return {what: columns[0] for what, columns in (("time", times), ("cost", costs)) if columns}
 
 
-def layout_of(grid: Grid, what: str, known: dict[str, list[Sequence[str]]], options: Options) -> Layout:
+def layout_of(grid: CellGrid, what: str, known: dict[str, list[Sequence[str]]], options: Options) -> Layout:
     """`what` is "time" or "cost". `known` has the lists of labels that the table may be about, by field."""
     if pair_header(grid):
         return _pairs(grid, what, options)
@@ -159,7 +159,7 @@ def _is_title(row: Row, labels: set[str]) -> bool:
     return len(filled) == 1 and not is_value(filled[0]) and loose(filled[0]) not in labels
 
 
-def _not_understood(grid: Grid, known: dict[str, list[Sequence[str]]]) -> InputError:
+def _not_understood(grid: CellGrid, known: dict[str, list[Sequence[str]]]) -> InputError:
     expected = " or ".join(listed(lists[0], 3) for lists in known.values())
     return InputError(
         f"{grid.name}: expected a matrix or from/to/time rows, with labels from the job table such as "
@@ -178,7 +178,7 @@ def _titled(layout: Layout, top: int) -> Layout:
     return layout
 
 
-def _pairs(grid: Grid, what: str, options: Options) -> Layout:
+def _pairs(grid: CellGrid, what: str, options: Options) -> Layout:
     top, origin, target = pair_header(grid) or (0, 0, 1)
     columns, header = pair_columns(grid), grid.rows[top]
     at = columns.get(what, columns.get("time") if what == "cost" else None)
@@ -205,7 +205,7 @@ def _pairs(grid: Grid, what: str, options: Options) -> Layout:
     return _titled(layout, top)
 
 
-def _vector(grid: Grid, top: int) -> Layout:
+def _vector(grid: CellGrid, top: int) -> Layout:
     has_header = not is_value(grid.rows[top][1])
     unit = headers.parse(grid.rows[top][1]).unit if has_header else None
     layout = Layout(grid, "one setup for each", unit, is_vector=True)
@@ -214,7 +214,7 @@ def _vector(grid: Grid, top: int) -> Layout:
     return layout
 
 
-def _bare(grid: Grid, top: int, known: dict[str, list[Sequence[str]]]) -> Layout:
+def _bare(grid: CellGrid, top: int, known: dict[str, list[Sequence[str]]]) -> Layout:
     body = grid.rows[top:]
     for by, lists in known.items():
         for labels in lists:
@@ -231,7 +231,7 @@ def _bare(grid: Grid, top: int, known: dict[str, list[Sequence[str]]]) -> Layout
     )
 
 
-def _labelled(grid: Grid, top: int, every: set[str]) -> Layout:
+def _labelled(grid: CellGrid, top: int, every: set[str]) -> Layout:
     header, body = grid.rows[top], [(at, row) for at, row in enumerate(grid.rows) if at > top]
     body = [(at, row) for at, row in body if row != header and not _is_title(row, every)]
     if loose(header[0]) in every and header[-1] != "" and len(body) == len(header):

@@ -10,7 +10,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from seqbound.data._tables.grid import Grid, clean, grid_of
+from seqbound.data._tables.grid import CellGrid, clean, grid_of
 from seqbound.data._tables.options import Explain
 from seqbound.data._text import blaming, decode, is_workbook, likely_code_page, read_bytes
 from seqbound.problems._errors import InputError
@@ -24,7 +24,7 @@ _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 
 def load(
     source: Any, role: str, encoding: str | None, say: Explain, content: bytes | None = None
-) -> list[Grid]:
+) -> list[CellGrid]:
     """The tables of a source. `role` names one that has no file name."""
     if not isinstance(source, str | PathLike):
         return [_frame(source, role) if hasattr(source, "columns") else _matrix(source, role)]
@@ -37,7 +37,7 @@ def load(
     return [grid for grid in grids if grid.rows]
 
 
-def _text(content: bytes, name: str, encoding: str | None, say: Explain) -> Grid:
+def _text(content: bytes, name: str, encoding: str | None, say: Explain) -> CellGrid:
     page = None if encoding else likely_code_page(content)
     try:
         text = decode(content, encoding or page)
@@ -95,7 +95,7 @@ def _limit(cells: int) -> None:
         raise InputError(f"has more than the limit of {MAX_CELLS:,} cells")
 
 
-def _sheets(content: bytes, name: str) -> list[Grid]:
+def _sheets(content: bytes, name: str) -> list[CellGrid]:
     import python_calamine as calamine
 
     grids = []
@@ -149,7 +149,7 @@ def _padded_numbers(content: bytes) -> dict[str, dict[tuple[int, int], str]]:
         }
 
 
-def _sheet(sheet: Any, name: str, padded: dict[tuple[int, int], str]) -> Grid:
+def _sheet(sheet: Any, name: str, padded: dict[tuple[int, int], str]) -> CellGrid:
     rows = sheet.to_python()
     top, left = sheet.start or (0, 0)
     for (line, column), text in padded.items():
@@ -162,7 +162,7 @@ def _sheet(sheet: Any, name: str, padded: dict[tuple[int, int], str]) -> Grid:
     return grid_of(name, rows, range(top + 1, top + 1 + len(rows)), sheet=sheet.name)
 
 
-def _frame(frame: Any, role: str) -> Grid:
+def _frame(frame: Any, role: str) -> CellGrid:
     """Columns and index count as labels, unless they are just pandas' numbering."""
     _limit(frame.size)
     columns = [_values(frame.iloc[:, at]) for at in range(frame.shape[1])]
@@ -185,7 +185,7 @@ def _values(series: Any) -> list[Any]:
     ]
 
 
-def _matrix(rows: Any, role: str) -> Grid:
+def _matrix(rows: Any, role: str) -> CellGrid:
     try:
         cells = [["forbidden" if cell is None else cell for cell in row] for row in rows]
     except TypeError:

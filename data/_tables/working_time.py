@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from seqbound.data._tables import dates
-from seqbound.data._tables.grid import Cell, Column, Grid, clean, option_column
+from seqbound.data._tables.grid import Cell, CellGrid, Column, clean, option_column
 from seqbound.data._tables.options import Explain, Options
 from seqbound.data._tables.sources import load
 from seqbound.data._text import blaming
@@ -50,7 +50,7 @@ def _holidays(given: Any, options: Options, say: Explain) -> set[date]:
     days: set[date] = set()
     typed: list[Cell] = []
     for entry in entries:
-        if isinstance(entry, Grid):
+        if isinstance(entry, CellGrid):
             days |= _listed_days(entry, options, say)
         elif isinstance(entry, Path) or (isinstance(entry, str) and _names_file(entry)):
             days |= _listed_days(load(entry, "holidays", options.encoding, say)[0], options, say)
@@ -65,7 +65,7 @@ def _names_file(text: str) -> bool:
     return os.path.isfile(text) or bool(re.search(r"\.[a-z]{3,4}$", text))
 
 
-def _listed_days(grid: Grid, options: Options, say: Explain) -> set[date]:
+def _listed_days(grid: CellGrid, options: Options, say: Explain) -> set[date]:
     """A table with a date in each row, or with the first and last day of a shutdown."""
     cells: list[Cell] = []
     for at, row in enumerate(grid.rows):
