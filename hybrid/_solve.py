@@ -131,14 +131,13 @@ class _Run:
         if self.name == "exact" and model is not None:
             self._work(Dispatcher([model]), 1)
             if board.best is None and not board.is_settled:
-                board.shared.setdefault("message", NO_MODEL_SCHEDULE)
+                board.message = board.message or NO_MODEL_SCHEDULE
         elif self.name == "auto":
             self._work(self._hybrid(model), options.thread_count)
         else:
             tasks = self._heuristic_tasks()
             self._work(Dispatcher(tasks), len(tasks))
-        message: str | None = board.shared.get("message")
-        return message
+        return board.message
 
     def _model_task(self) -> Task | None:
         options = self.options

@@ -52,10 +52,23 @@ class Event(NamedTuple):
     source: str
 
 
+class _Post(NamedTuple):
+    """A better schedule's cost, or a better bound than its source had."""
+
+    time: float
+    source: str
+    cost: int | None = None
+    bound: int = 0
+    is_refutable: bool = False
+    # Why no schedule exists, if the bound says so.
+    cause: str | None = None
+
+
 class Board(Generic[AnyInstance]):
     """The best schedule and bound so far, in scaled units. Any thread may post to it.
 
-    The checker costs every schedule that is offered, and a bound above a checked cost raises.
+    The checker costs every schedule that is offered. A bound above a checked cost raises,
+    unless it was posted as refutable: then it is withdrawn.
     """
 
     def __init__(self, instance: AnyInstance, time_limit: float = math.inf, target: int = -1) -> None:
@@ -67,11 +80,18 @@ class Board(Generic[AnyInstance]):
         # Why no schedule exists, once that is proved.
         self.infeasibility: str | None = None
         self.history: list[Event] = []
+        # What the user should hear besides the figures.
+        self.message: str | None = None
+        # The sources whose bound a checked schedule has refuted. Their later bounds are ignored.
+        self.refuted: list[str] = []
         # Room for what the threads of one method share, such as a pool of elite schedules.
         self.shared: dict[str, Any] = {}
         self.time_limit = time_limit
         self._target = target
         self._is_stopped = False
+        self._posts: list[_Post] = []
+        # The strongest bound of each source, by whether it is refutable.
+        self._strongest: dict[tuple[str, bool], int] = {}
         self._hints: deque[IntArray] = deque(maxlen=16)
         self._lock = threading.Lock()
         self._started = _stopwatch.now()
@@ -128,26 +148,26 @@ class Board(Generic[AnyInstance]):
         with self._lock:
             if schedule.cost >= self.upper:
                 return False
-            self._refuse_contradiction(self.lower, self.lower_source, schedule.cost)
+            for (prover, is_refutable), bound in list(self._strongest.items()):
+                if bound > schedule.cost:
+                    self._contradicted(prover, bound, schedule.cost, is_refutable=is_refutable)
             self.best, self.best_source = schedule, source
-            self._record(source)
+            self._posts.append(post := _Post(self.elapsed, source, schedule.cost))
+            self.history.append(Event(post.time, schedule.cost, self.lower, source))
         return True
 
-    def prove(self, bound: int, source: str) -> None:
+    def prove(self, bound: int, source: str, *, is_refutable: bool = False) -> None:
         """Post that no schedule costs less than `bound`. Past the worst cost, that proves infeasibility."""
-        with self._lock:
-            if self.best is not None:
-                self._refuse_contradiction(int(bound), source, self.best.cost)
-            if bound > self.lower and self.infeasibility is None:
-                self.lower, self.lower_source = int(bound), source
-                if bound > core(self.instance).worst_cost:
-                    self.infeasibility = f"no sequence keeps all the rules, as proved by {source}"
-                else:
-                    self._record(source)
+        self._post_bound(_Post(self.elapsed, source, bound=int(bound), is_refutable=is_refutable))
 
-    def prove_infeasible(self, source: str, cause: str | None = None) -> None:
-        self.prove(core(self.instance).worst_cost + 1, source)
-        self.infeasibility = cause or self.infeasibility
+    def prove_infeasible(self, source: str, cause: str | None = None, *, is_refutable: bool = False) -> None:
+        bound = core(self.instance).worst_cost + 1
+        self._post_bound(_Post(self.elapsed, source, bound=bound, is_refutable=is_refutable, cause=cause))
+
+    def withdraw(self, source: str) -> None:
+        """Forget the bounds and any infeasibility that `source` posted. Its schedules stay."""
+        with self._lock:
+            self._withdraw(source)
 
     def hint(self, order: Indices) -> None:
         """Suggest a permutation as a start for the search. It need not be good or feasible."""
@@ -159,10 +179,55 @@ class Board(Generic[AnyInstance]):
         except IndexError:
             return None
 
-    def _record(self, source: str) -> None:
-        self.history.append(Event(self.elapsed, self.best.cost if self.best else None, self.lower, source))
+    def _post_bound(self, post: _Post) -> None:
+        key = post.source, post.is_refutable
+        with self._lock:
+            if post.bound <= self._strongest.get(key, 0) or (
+                post.is_refutable and post.source in self.refuted
+            ):
+                return
+            if self.best is not None and post.bound > self.best.cost:
+                self._contradicted(post.source, post.bound, self.best.cost, is_refutable=post.is_refutable)
+                return
+            self._strongest[key] = post.bound
+            self._posts.append(post := post._replace(time=self.elapsed))
+            if post.bound > self.lower and self.infeasibility is None:
+                self._adopt(post)
+                if self.infeasibility is None:
+                    self.history.append(
+                        Event(post.time, self.best.cost if self.best else None, self.lower, post.source)
+                    )
 
-    def _refuse_contradiction(self, bound: int, source: str, cost: int) -> None:
-        if bound > cost:
-            plain = core(self.instance).plain_cost
-            raise InternalError(f"{source} claimed bound {plain(bound)}, but a schedule costs {plain(cost)}")
+    def _adopt(self, post: _Post) -> None:
+        self.lower, self.lower_source, self.infeasibility = post.bound, post.source, None
+        if post.bound > core(self.instance).worst_cost:
+            self.infeasibility = post.cause or f"no sequence keeps all the rules, as proved by {post.source}"
+
+    def _withdraw(self, source: str) -> None:
+        """Replay the other posts. Threads that read the bound meanwhile see only the old or the new one."""
+        self._posts = [post for post in self._posts if post.source != source or post.cost is not None]
+        self._strongest = {key: bound for key, bound in self._strongest.items() if key[0] != source}
+        worst = core(self.instance).worst_cost
+        upper, strongest, history = None, _Post(0.0, "combinatorial"), []
+        for post in self._posts:
+            if post.cost is not None:
+                upper = post.cost
+            elif strongest.bound < post.bound and strongest.bound <= worst:
+                strongest = post
+            else:
+                continue
+            if strongest.bound <= worst:
+                history.append(Event(post.time, upper, strongest.bound, post.source))
+        self.history = history
+        self._adopt(strongest)
+
+    def _contradicted(self, source: str, bound: int, cost: int, *, is_refutable: bool) -> None:
+        plain = core(self.instance).plain_cost
+        is_possible = bound <= core(self.instance).worst_cost
+        claim = f"bound {plain(bound)}" if is_possible else "that no schedule exists"
+        fault = f"{source} claimed {claim}, but a schedule costs {plain(cost)}"
+        if not is_refutable:
+            raise InternalError(fault)
+        self.refuted.append(source)
+        self.message = f"{fault}; its claim is withdrawn"
+        self._withdraw(source)

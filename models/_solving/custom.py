@@ -63,7 +63,7 @@ def run(
 ) -> Task:
     """Offer the changed model's last schedule, and load its values into `model`.
 
-    Its bound says nothing about the instance, so that goes only into `board.shared["message"]`.
+    Its bound says nothing about the instance, so that goes only into `board.message`.
     """
     from seqbound.models._solving.translation import Translation
 
@@ -101,7 +101,7 @@ def _run(
     finally:
         # Only the last solution counts: under another objective, an earlier one may cost the instance less.
         verdict = _offer(board, translation, news["values"], source) if "values" in news else ""
-        board.shared["message"] = _summary(translation, solver, news) + verdict
+        board.message = _summary(translation, solver, news) + verdict
 
 
 def _start(board: Board[Any], translation: "Translation") -> np.ndarray | None:

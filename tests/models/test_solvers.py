@@ -120,7 +120,7 @@ def test_a_changed_model_gives_a_checked_schedule_and_no_bound(solver):
     model.urgent = pyo.Constraint(rule=lambda m: m.C["C"] <= 3.25)
     board = changed(model, solver)
     assert (board.best.order, board.lower) == ([2, 0, 1], 0)
-    assert f"optimality ({solver}, objective 7, bound 7)" in board.shared["message"]
+    assert f"optimality ({solver}, objective 7, bound 7)" in board.message
     assert pyo.value(model.cost) == pytest.approx(7)
 
 
@@ -130,7 +130,7 @@ def test_an_infeasible_change_proves_nothing_about_the_instance():
     model.x["B", 1].fix(1)
     board = changed(model)
     assert board.best is None and board.infeasibility is None
-    assert "is infeasible" in board.shared["message"]
+    assert "is infeasible" in board.message
 
 
 def test_a_model_that_a_solver_cannot_take_is_refused():
