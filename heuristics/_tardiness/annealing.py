@@ -1,12 +1,15 @@
-"""Annealing over block exchanges, for sequences too long for a population to settle."""
+"""Simulated annealing over block exchanges, for sequences too long for a population to settle.
+
+The Metropolis rule accepts a change in cost of at most -T ln(u), for a uniform u. Drawing that limit first
+lets `cost_change` drop a move as soon as its estimate passes it.
+"""
 
 import math
-from typing import NamedTuple
 
 from seqbound.heuristics._random import Random, below, uniform
 from seqbound.heuristics._tardiness.timeline import (
     Exchange,
-    Shop,
+    SearchData,
     Timeline,
     apply,
     at,
@@ -28,64 +31,61 @@ LONGEST_BLOCK = 8
 JOBS_A_TRIAL = 32
 
 
-class Tally(NamedTuple):
-    cost: int
-    trials: int
-    uphill: int
-
-
 @kernel
 def anneal(
-    shop: Shop, line: Timeline, successors: IntArray, order: IntArray, heat: float, work: int, random: Random
-) -> Tally:
-    """Walk from `order`, in place, for about `work` trials' time.
+    data: SearchData,
+    timeline: Timeline,
+    successors: IntArray,
+    order: IntArray,
+    temperature: float,
+    work: int,
+    random: Random,
+) -> int:
+    """Walk from `order`, in place, for about `work` trials' time. Returns the last cost.
 
-    The temperature is `heat` times the late weight behind a move. That is what a unit of time costs there,
-    so the front of the sequence does not freeze long before its end.
+    `temperature` is in units of time. The late weight behind a move turns it into a cost, so that
+    the front of the sequence does not freeze long before its end.
     """
     jobs = len(order)
-    load(shop, line, order)
+    load(data, timeline, order)
     mean_weight = 1.0
-    for weight in shop.weight:
+    for weight in data.weight:
         mean_weight += weight / jobs
-    trials = uphill = 0
     while work > 0:
-        kind, tolerance = below(random, MOVE_KINDS), -heat * math.log(uniform(random))
+        kind, tolerance = below(random, MOVE_KINDS), -temperature * math.log(uniform(random))
         for _ in range(RUN):
-            move = _propose(line, successors, kind, random)
+            move = _propose(timeline, successors, kind, random)
             if is_valid(move, jobs):
-                late_weight = line.late_weight_before[jobs] - line.late_weight_before[at(move.a)]
+                late_weight = timeline.late_weight_before[jobs] - timeline.late_weight_before[at(move.a)]
                 limit = int(min(tolerance * (mean_weight + late_weight), 2.0**53))
-                change = cost_change(shop, line, move, limit)
+                change = cost_change(data, timeline, move, limit)
                 if change <= limit:
-                    apply(shop, line, move)
-                    uphill += change > 0
+                    apply(data, timeline, move)
                     work -= (jobs - move.a) // JOBS_A_TRIAL
-        trials += RUN
         work -= RUN
     for k in range(jobs):
-        order[k] = line.order[k]
-    return Tally(total_cost(shop, line), trials, uphill)
+        order[k] = timeline.order[k]
+    return total_cost(data, timeline)
 
 
 @helper
-def _propose(line: Timeline, successors: IntArray, kind: int, random: Random) -> Exchange:
+def _propose(timeline: Timeline, successors: IntArray, kind: int, random: Random) -> Exchange:
     """Three kinds pick positions blindly. The others put a cheap successor behind a cut."""
-    jobs = len(line.order)
+    jobs = len(timeline.order)
     cut, length = below(random, jobs + 1), _block_length(random)
     if kind < 3 or successors.shape[1] == 0:
         other = cut + _distance(jobs, random)
         if kind % 3 < 2:
             return rotation(cut, cut + length, min(max(0, other), jobs))
     else:
-        other = _cheap_successor(line, successors, cut, random)
+        other = _cheap_successor(timeline, successors, cut, random)
     if kind == 3:
         return rotation(cut, other, other + length)
     if kind == 4:
         return rotation(cut, other, cut - length)
     if kind == 5:
         return rotation(
-            cut, other, _cheap_successor(line, successors, other, random) if successors.size else cut
+            cut, other, _cheap_successor(timeline, successors, other, random) if successors.size else cut
         )
     low, high, other_length = min(cut, other), max(cut, other), _block_length(random)
     if kind == 6:
@@ -106,5 +106,7 @@ def _distance(jobs: int, random: Random) -> int:
 
 
 @helper
-def _cheap_successor(line: Timeline, successors: IntArray, cut: int, random: Random) -> int:
-    return line.position[at(successors[at(job_before(line, cut)), at(below(random, successors.shape[1]))])]
+def _cheap_successor(timeline: Timeline, successors: IntArray, cut: int, random: Random) -> int:
+    return timeline.position[
+        at(successors[at(job_before(timeline, cut)), at(below(random, successors.shape[1]))])
+    ]

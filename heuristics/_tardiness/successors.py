@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seqbound.heuristics._tardiness.timeline import FORBIDDEN_EFFORT, Shop
+from seqbound.heuristics._tardiness.timeline import FORBIDDEN_SETUP, SearchData
 from seqbound.problems._numbers import IntArray
 from seqbound.runtime._jit import kernel
 
@@ -10,37 +10,37 @@ from seqbound.runtime._jit import kernel
 REACH = 200
 
 
-def mean_effort(shop: Shop) -> float:
+def mean_setup(data: SearchData) -> float:
     """The mean of the allowed changeovers, from a sample of the table's rows."""
-    sample = shop.effort[:: 1 + len(shop.effort) // 200]
-    allowed = sample[sample < FORBIDDEN_EFFORT]
+    sample = data.combined_setup[:: 1 + len(data.combined_setup) // 200]
+    allowed = sample[sample < FORBIDDEN_SETUP]
     return float(allowed.mean()) if allowed.size else 0.0
 
 
-def cheapest_successors(shop: Shop, order: IntArray, count: int) -> IntArray:
+def cheapest_successors(data: SearchData, order: IntArray, count: int) -> IntArray:
     """A row for each job and a last one for the start. Ties go to the job that is nearer in `order`."""
     count = min(count, len(order) - 1)
     successors = np.zeros((len(order) + 1, count), np.int64)
     if count:
-        _collect(shop, order, successors, np.empty(count, np.int64))
+        _collect(data, order, successors, np.empty(count, np.int64))
     return successors
 
 
 @kernel
-def _collect(shop: Shop, order: IntArray, successors: IntArray, efforts: IntArray) -> None:
+def _collect(data: SearchData, order: IntArray, successors: IntArray, setups: IntArray) -> None:
     jobs = len(order)
     for position in range(-1, jobs):
         kept = successors[order[position] if position >= 0 else jobs]
-        row = shop.effort[shop.family[order[position]] if position >= 0 else -1]
-        for k in range(len(efforts)):
-            efforts[k] = 2 * FORBIDDEN_EFFORT
+        row = data.combined_setup[data.family[order[position]] if position >= 0 else -1]
+        for k in range(len(setups)):
+            setups[k] = 2 * FORBIDDEN_SETUP
         for step in range(2, 2 * REACH + 2):
             other = position + (step // 2 if step % 2 == 0 else -(step // 2))
             if not 0 <= other < jobs:
                 continue
-            effort, k = row[shop.family[order[other]]], len(efforts) - 1
-            if effort < efforts[k]:
-                while k and effort < efforts[k - 1]:
-                    efforts[k], kept[k] = efforts[k - 1], kept[k - 1]
+            setup, k = row[data.family[order[other]]], len(setups) - 1
+            if setup < setups[k]:
+                while k and setup < setups[k - 1]:
+                    setups[k], kept[k] = setups[k - 1], kept[k - 1]
                     k -= 1
-                efforts[k], kept[k] = effort, order[other]
+                setups[k], kept[k] = setup, order[other]

@@ -20,7 +20,7 @@ from seqbound.heuristics._tardiness.timeline import (
     cost_change,
     empty_timeline,
     load,
-    shop_of,
+    search_data,
     total_cost,
 )
 from seqbound.problems._core import core
@@ -29,31 +29,31 @@ from support import brute_force, checked_cost, finish, random_instance
 
 
 @numba.njit
-def try_move(shop, line, order, move, limit):
+def try_move(data, line, order, move, limit):
     """The cost before, the change as estimated, and the cost after applying the move."""
-    load(shop, line, order)
-    before, change = total_cost(shop, line), cost_change(shop, line, move, limit)
-    apply(shop, line, move)
-    return before, change, total_cost(shop, line)
+    load(data, line, order)
+    before, change = total_cost(data, line), cost_change(data, line, move, limit)
+    apply(data, line, move)
+    return before, change, total_cost(data, line)
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_every_exchange_is_costed_exactly_or_rightly_rejected(seed):
     instance = random_instance("tardiness", seed, 7)
-    shop = timeline.shop_of(instance)
-    line, fresh = timeline.empty_timeline(shop), timeline.empty_timeline(shop)
+    data = timeline.search_data(instance)
+    line, fresh = timeline.empty_timeline(data), timeline.empty_timeline(data)
     random = np.random.default_rng(seed)
     for a, b, c, d in combinations_with_replacement(range(8), 4):
         if a == b or c == d:
             continue
         order, move = random.permutation(7), Exchange(a, b, c, d)
         moved = np.concatenate((order[:a], order[c:d], order[b:c], order[a:b], order[d:]))
-        before, change, after = try_move(shop, line, order, move, 2**60)
+        before, change, after = try_move(data, line, order, move, 2**60)
         assert list(line.order) == list(moved) and change == after - before
         assert checked_cost(instance, moved) == (after if after <= core(instance).worst_cost else None)
-        assert try_move(shop, line, order, move, change)[1] == change
-        assert try_move(shop, line, order, move, change - 1)[1] >= change
-        assert try_move(shop, fresh, moved, Exchange(0, 1, 1, 2), 0)[0] == after
+        assert try_move(data, line, order, move, change)[1] == change
+        assert try_move(data, line, order, move, change - 1)[1] >= change
+        assert try_move(data, fresh, moved, Exchange(0, 1, 1, 2), 0)[0] == after
 
 
 def searched(instance, slices):
@@ -126,10 +126,10 @@ def test_atcs_orders_jobs_whose_index_would_underflow_or_divide_by_zero():
 def test_a_reweighted_descent_restores_the_weights_and_reports_true_costs():
     for seed in range(30):
         instance, random = random_instance("tardiness", seed, jobs=12), np.random.default_rng(seed)
-        shop, orders = shop_of(instance), random.permuted(np.tile(np.arange(12), (8, 1)), axis=1)
-        descent = descent_with(cheapest_successors(shop, orders[0], 5), 1.0, 1.0)
-        costs, unsettled = np.empty(8, np.int64), np.ones((8, 13), bool)
-        descend_all(shop, empty_timeline(shop), descent, orders, unsettled, costs, np.ones(1, np.uint64))
-        assert shop.weight.tolist() == core(instance).data.weight.tolist()
+        data, orders = search_data(instance), random.permuted(np.tile(np.arange(12), (8, 1)), axis=1)
+        descent = descent_with(cheapest_successors(data, orders[0], 5), 1.0, 1.0)
+        costs, is_active = np.empty(8, np.int64), np.ones((8, 13), bool)
+        descend_all(data, empty_timeline(data), descent, orders, is_active, costs, np.ones(1, np.uint64))
+        assert data.weight.tolist() == core(instance).data.weight.tolist()
         for order, cost in zip(orders, costs, strict=True):
             assert checked_cost(instance, order) == (None if cost > core(instance).worst_cost else cost)
