@@ -1,4 +1,4 @@
-"""A bound in milliseconds: give each job its least setup, and price tardiness in layers of weight."""
+"""A bound in milliseconds: give each job its least setup, and split tardiness into layers of weight."""
 
 import numpy as np
 
@@ -67,9 +67,9 @@ def _layered(length: IntArray, due: IntArray, weight: IntArray) -> int:
 def _least_layer_cost(length: IntArray, due: IntArray) -> float:
     """A bound on the sum of length x tardiness, for jobs in due-date order."""
     lateness = (np.cumsum(length) - due).astype(float)
-    # Cut into slivers that share their job's due date, the jobs are best run in this order.
+    # Cut into tiny pieces that share their job's due date, the jobs are best run in this order.
     late_part = np.clip(lateness, 0, length)
-    slivers = (late_part * (lateness - late_part / 2)).sum()
+    split = (late_part * (lateness - late_part / 2)).sum()
     # The sum of length x lateness over a set of jobs that runs first is the same in any order.
     terms = length * lateness
-    return float(max(slivers, (np.cumsum(terms) - SAFETY * np.cumsum(np.abs(terms))).max()))
+    return float(max(split, (np.cumsum(terms) - SAFETY * np.cumsum(np.abs(terms))).max()))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqbound.bounds._tardiness.grid import Grid
+from seqbound.bounds._tardiness.grid import TimeGrid
 from seqbound.problems._changeovers import INITIAL
 from seqbound.problems._numbers import IntArray
 from seqbound.runtime._jit import helper, subroutine
@@ -12,7 +12,7 @@ from seqbound.runtime._jit import helper, subroutine
 KEEP, FIRST_TO_END, LAST_TO_FRONT, SWAP_ENDS = range(4)
 
 
-class Outlook(NamedTuple):
+class ShiftCosts(NamedTuple):
     """What it is worth to shift all jobs that end after a given time by one step."""
 
     latest_end: IntArray
@@ -22,7 +22,7 @@ class Outlook(NamedTuple):
     sure_steps: int
 
 
-def outlook(grid: Grid, earliest_end: IntArray, latest_end: IntArray) -> Outlook:
+def shift_costs(grid: TimeGrid, earliest_end: IntArray, latest_end: IntArray) -> ShiftCosts:
     def weight_after(ends: IntArray, counted: np.ndarray) -> IntArray:
         weights = np.zeros(grid.horizon + 2, np.int64)
         np.add.at(weights, ends[counted], grid.weight[counted] * grid.step)
@@ -32,22 +32,22 @@ def outlook(grid: Grid, earliest_end: IntArray, latest_end: IntArray) -> Outlook
     sure_steps = 0 if grid.release.any() else int(grid.setup_time.max())
     stays_tardy = (earliest_end - sure_steps) * grid.step >= grid.due
     most_loss = weight_after(latest_end, grid.weight > 0)
-    return Outlook(latest_end, most_loss, weight_after(earliest_end, stays_tardy), sure_steps)
+    return ShiftCosts(latest_end, most_loss, weight_after(earliest_end, stays_tardy), sure_steps)
 
 
 @helper
-def tardiness_cost(grid: Grid, job: int, end: int) -> int:
+def tardiness_cost(grid: TimeGrid, job: int, end: int) -> int:
     return grid.weight[job] * max(0, end * grid.step - grid.due[job])
 
 
 @helper
-def end_after(grid: Grid, family: int, time: int, job: int) -> int:
+def end_after(grid: TimeGrid, family: int, time: int, job: int) -> int:
     """When `job` ends, if the machine finishes a job of `family` at `time`."""
     return max(time + grid.setup_time[family, grid.family[job]], grid.release[job]) + grid.duration[job]
 
 
 @helper
-def should_swap(grid: Grid, first: int, second: int, end: int) -> bool:
+def should_swap(grid: TimeGrid, first: int, second: int, end: int) -> bool:
     """Whether two jobs of one family, back to back until `end`, are better the other way round."""
     family = grid.family[first]
     if family != grid.family[second]:
@@ -62,7 +62,9 @@ def should_swap(grid: Grid, first: int, second: int, end: int) -> bool:
 
 
 @subroutine
-def is_dominated(grid: Grid, outlook: Outlook, jobs: IntArray, left: int, right: int, time: int) -> bool:
+def is_dominated(
+    grid: TimeGrid, shift_costs: ShiftCosts, jobs: IntArray, left: int, right: int, time: int
+) -> bool:
     """Whether the jobs strictly between `left`, which ends at `time`, and `right` have a better order.
 
     Numbers past the last job stand for the start and the end of the schedule.
@@ -82,7 +84,7 @@ def is_dominated(grid: Grid, outlook: Outlook, jobs: IntArray, left: int, right:
             kept_cost, kept_end = cost, end
         elif is_allowed:
             if jobs[right] < len(grid.family):
-                cost += _shift_cost(grid, outlook, jobs, left, right, kept_end, end - kept_end)
+                cost += _shift_cost(grid, shift_costs, jobs, left, right, kept_end, end - kept_end)
             opener = jobs[_moved(move, left + 1, left + 1, right - 1)]
             if cost < kept_cost or (cost == kept_cost and opener < jobs[left + 1]):
                 return True
@@ -103,13 +105,13 @@ def _moved(move: int, position: int, first: int, last: int) -> int:
 
 @helper
 def _shift_cost(
-    grid: Grid, outlook: Outlook, jobs: IntArray, left: int, right: int, end: int, shift: int
+    grid: TimeGrid, shift_costs: ShiftCosts, jobs: IntArray, left: int, right: int, end: int, shift: int
 ) -> int:
     """At most what it adds to the jobs after `right` if that ends `shift` later than `end`."""
     if shift <= 0:
-        return max(shift, -outlook.sure_steps) * outlook.least_gain[end]
-    loss = outlook.most_loss[end]
+        return max(shift, -shift_costs.sure_steps) * shift_costs.least_gain[end]
+    loss = shift_costs.most_loss[end]
     for position in range(left + 1, right + 1):
-        if outlook.latest_end[jobs[position]] > end:
+        if shift_costs.latest_end[jobs[position]] > end:
             loss -= grid.weight[jobs[position]] * grid.step
     return shift * loss

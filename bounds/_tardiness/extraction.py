@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from seqbound.bounds._tardiness.dense import DenseNetwork
-from seqbound.bounds._tardiness.dense_kernels import Sweep, cell, label
+from seqbound.bounds._tardiness.dense_kernels import DenseLabels, cell, label
 from seqbound.bounds._tardiness.dominance import end_after, should_swap, tardiness_cost
 from seqbound.bounds._tardiness.graph import STATE, Graph, Indices, Records
-from seqbound.bounds._tardiness.grid import Grid
+from seqbound.bounds._tardiness.grid import TimeGrid
 from seqbound.bounds._tardiness.pruning import DELETED
 from seqbound.bounds._work import Work, in_slices
 from seqbound.problems._changeovers import INITIAL
@@ -17,11 +17,11 @@ from seqbound.runtime._jit import kernel
 
 
 class _Labels(NamedTuple):
-    forward: Sweep
-    backward: Sweep
+    forward: DenseLabels
+    backward: DenseLabels
     limit: int
     # Setup costs in the labels' units.
-    change: IntArray
+    setup_cost: IntArray
 
 
 def extract(network: DenseNetwork, cutoff: int, most_arcs: int) -> Work[Graph | None]:
@@ -46,7 +46,7 @@ def extract(network: DenseNetwork, cutoff: int, most_arcs: int) -> Work[Graph | 
 
 @kernel
 def _number_states(
-    grid: Grid, labels: _Labels, number: Indices, states: Records, count: IntArray, start: int, stop: int
+    grid: TimeGrid, labels: _Labels, number: Indices, states: Records, count: IntArray, start: int, stop: int
 ) -> None:
     forward, backward = labels.forward, labels.backward
     for time in range(start, stop):
@@ -55,7 +55,9 @@ def _number_states(
                 cell(forward, 1 + job, time),
                 cell(backward, len(forward.waits) - 2 - job, grid.horizon - time),
             )
-            through = forward.best[here] + backward.best[mirror] - forward.cost[here] + forward.prize[1 + job]
+            through = (
+                forward.best[here] + backward.best[mirror] - forward.cost[here] + forward.multiplier[1 + job]
+            )
             number[time, job] = DELETED
             if through <= labels.limit:
                 state = states[count[0]]
@@ -65,7 +67,9 @@ def _number_states(
 
 
 @kernel
-def _write_arcs(grid: Grid, labels: _Labels, number: Indices, graph: Graph, start: int, stop: int) -> None:
+def _write_arcs(
+    grid: TimeGrid, labels: _Labels, number: Indices, graph: Graph, start: int, stop: int
+) -> None:
     """Keeps the count of arcs in the last entry of `first_arc`, and stops when they are about to overflow."""
     jobs, sink = len(grid.duration), len(labels.forward.waits) - 1
     count = graph.first_arc[-1]
@@ -78,7 +82,9 @@ def _write_arcs(grid: Grid, labels: _Labels, number: Indices, graph: Graph, star
             end = end_after(grid, family, time, after)
             if end > grid.horizon or number[end, after] == DELETED or after == job:
                 continue
-            through = label(labels.forward, node, time, 1 + after) + labels.change[family, grid.family[after]]
+            through = (
+                label(labels.forward, node, time, 1 + after) + labels.setup_cost[family, grid.family[after]]
+            )
             through += label(labels.backward, sink - 1 - after, grid.horizon - end, sink - node)
             if through > labels.limit or grid.forbidden[family, grid.family[after]]:
                 continue

@@ -1,4 +1,8 @@
-"""The network with every state and arc written out, and its shortest paths without 2-cycles."""
+"""The arc-time network with every state and arc written out, and its shortest paths without 2-cycles.
+
+The recurrence and the two labels of a state are those of `dense_kernels`, here in floating point. States are
+in order of time, so one pass labels them all.
+"""
 
 from typing import Any, NamedTuple
 
@@ -14,7 +18,7 @@ Indices = NDArray[np.int32]
 STATE = np.dtype([("job", np.int32), ("time", np.int32), ("cost", np.float64)])
 # The shortest path on one side of a state, the state included; the job next to it on that path;
 # and the shortest path with another job there.
-LABEL = np.dtype([("best", np.float64), ("second", np.float64), ("tag", np.int32), ("job", np.int32)])
+LABEL = np.dtype([("best", np.float64), ("second", np.float64), ("next_to", np.int32), ("job", np.int32)])
 Records = NDArray[np.void]
 
 
@@ -26,10 +30,10 @@ class Graph(NamedTuple):
     neighbour: Indices
 
 
-class Prices(NamedTuple):
-    prize: NDArray[np.float64]
+class ArcCosts(NamedTuple):
+    multiplier: NDArray[np.float64]
     # By [job, next job].
-    change: NDArray[np.float64]
+    setup_cost: NDArray[np.float64]
 
 
 @helper
@@ -46,29 +50,29 @@ def neighbour(graph: Graph, arc: int) -> int:
 @helper
 def avoiding(label: Any, job: int) -> float:
     best, second = label.best, label.second
-    return second if label.tag == job else best
+    return second if label.next_to == job else best
 
 
 @helper
-def own_price(graph: Graph, prices: Prices, state: int) -> float:
-    return graph.states[state].cost - prices.prize[graph.states[state].job]
+def reduced_cost(graph: Graph, costs: ArcCosts, state: int) -> float:
+    return graph.states[state].cost - costs.multiplier[graph.states[state].job]
 
 
 @kernel
-def label_backward(graph: Graph, prices: Prices, labels: Records, start: int, stop: int) -> None:
+def label_backward(graph: Graph, costs: ArcCosts, labels: Records, start: int, stop: int) -> None:
     """Label the states from the `start`-th last to before the `stop`-th last with their paths to the end."""
     sink = len(graph.states) - 1
     for state in range(sink - start, sink - stop, -1):
         job = graph.states[state].job
-        best, second, tag = 0.0 if state == sink else np.inf, np.inf, np.int32(-1)
+        best, second, next_to = 0.0 if state == sink else np.inf, np.inf, np.int32(-1)
         for arc in arcs_of(graph, state):
             after = labels[neighbour(graph, arc)]
-            length = avoiding(after, job) + prices.change[np.uint32(job), np.uint32(after.job)]
+            length = avoiding(after, job) + costs.setup_cost[np.uint32(job), np.uint32(after.job)]
             second = min(second, max(best, length))
-            tag = after.job if length < best else tag
+            next_to = after.job if length < best else next_to
             best = min(best, length)
-        label, price = labels[state], own_price(graph, prices, state)
-        label.best, label.second, label.tag, label.job = best + price, second + price, tag, job
+        label, own_cost = labels[state], reduced_cost(graph, costs, state)
+        label.best, label.second, label.next_to, label.job = best + own_cost, second + own_cost, next_to, job
 
 
 @kernel
@@ -76,35 +80,35 @@ def clear_labels(graph: Graph, labels: Records, start: int, stop: int) -> None:
     for state in range(start, stop):
         label = labels[state]
         label.best, label.second = np.inf if state else 0.0, np.inf
-        label.tag, label.job = -1, graph.states[state].job
+        label.next_to, label.job = -1, graph.states[state].job
 
 
 @kernel
-def label_forward(graph: Graph, prices: Prices, labels: Records, start: int, stop: int) -> None:
+def label_forward(graph: Graph, costs: ArcCosts, labels: Records, start: int, stop: int) -> None:
     """Turn cleared labels into the paths from the start."""
     for state in range(start, stop):
-        label, price = labels[state], own_price(graph, prices, state)
-        label.best += price
-        label.second += price
+        label, own_cost = labels[state], reduced_cost(graph, costs, state)
+        label.best += own_cost
+        label.second += own_cost
         job = label.job
         for arc in arcs_of(graph, state):
             after = labels[neighbour(graph, arc)]
-            length = avoiding(label, after.job) + prices.change[np.uint32(job), np.uint32(after.job)]
-            best, second, tag = after.best, after.second, after.tag
-            after.second = second if tag == job else min(second, max(best, length))
-            after.tag = job if length < best else tag
+            length = avoiding(label, after.job) + costs.setup_cost[np.uint32(job), np.uint32(after.job)]
+            best, second, next_to = after.best, after.second, after.next_to
+            after.second = second if next_to == job else min(second, max(best, length))
+            after.next_to = job if length < best else next_to
             after.best = min(best, length)
 
 
 @kernel
-def trace(graph: Graph, prices: Prices, labels: Records, path: IntArray) -> int:
+def trace(graph: Graph, costs: ArcCosts, labels: Records, path: IntArray) -> int:
     """Write the jobs of the shortest path by the backward labels, and count them."""
     state, before, count = 0, -1, 0
     while state != len(graph.states) - 1:
         job, shortest, chosen = graph.states[state].job, np.inf, 0
         for arc in arcs_of(graph, state):
             after = labels[neighbour(graph, arc)]
-            length = avoiding(after, job) + prices.change[job, after.job]
+            length = avoiding(after, job) + costs.setup_cost[job, after.job]
             if after.job != before and length < shortest:
                 shortest, chosen = length, graph.neighbour[arc]
         state, before = chosen, job

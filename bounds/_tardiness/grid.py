@@ -14,7 +14,7 @@ from seqbound.problems._tardiness import TardinessData
 NEVER = 2**60
 
 
-class Grid(NamedTuple):
+class TimeGrid(NamedTuple):
     """Durations, releases and setup times count steps. Due dates and costs keep the instance's units.
 
     Jobs are numbered by due date, and `original` has their numbers in the instance. Of equally good
@@ -42,7 +42,7 @@ def exact_step(data: TardinessData) -> int:
     return math.gcd(*(int(np.gcd.reduce(values)) for values in times)) or 1
 
 
-def on_grid(data: TardinessData, step: int, left_out: BoolArray) -> Grid:
+def on_grid(data: TardinessData, step: int, left_out: BoolArray) -> TimeGrid:
     """Round times down, and leave out the given jobs and any that may then take no time."""
     setup_time = data.setup_time
     if np.bincount(data.family).max() == 1:
@@ -57,12 +57,14 @@ def on_grid(data: TardinessData, step: int, left_out: BoolArray) -> Grid:
     jobs = np.lexsort((-data.weight, data.duration, data.due))
     jobs = jobs[~left_out[jobs]]
     data = _only(_with_shortcuts(data, left_out), jobs)
+    grid = TimeGrid(**data._asdict(), original=jobs, step=step, earliest_finish=0, horizon=0)
     if not jobs.size:
-        return Grid(*data, jobs, step, 0, 0)
+        return grid
     least = least_setups(data, data.setup_time)[0][data.family]
     most = np.where(data.forbidden, 0, data.setup_time).max(axis=0)[data.family]
     finish = max(total(data.duration + least), int((data.release + data.duration).max()))
-    return Grid(*data, jobs, step, finish, max(finish, int(data.release.max()) + total(data.duration + most)))
+    horizon = max(finish, int(data.release.max()) + total(data.duration + most))
+    return grid._replace(earliest_finish=finish, horizon=horizon)
 
 
 def _with_shortcuts(data: TardinessData, left_out: BoolArray) -> TardinessData:
@@ -79,12 +81,19 @@ def _with_shortcuts(data: TardinessData, left_out: BoolArray) -> TardinessData:
 def _only(data: TardinessData, jobs: IntArray) -> TardinessData:
     used, family = np.unique(data.family[jobs], return_inverse=True)
     cells = np.ix_(np.append(used, INITIAL), used)
-    columns = [column[jobs] for column in (data.duration, data.due, data.weight, data.release)]
-    tables = [table[cells].copy() for table in (data.setup_time, data.setup_cost, data.forbidden)]
-    return TardinessData._make([*columns, family.astype(np.int64), *tables])
+    return TardinessData(
+        duration=data.duration[jobs],
+        due=data.due[jobs],
+        weight=data.weight[jobs],
+        release=data.release[jobs],
+        family=family.astype(np.int64),
+        setup_time=data.setup_time[cells].copy(),
+        setup_cost=data.setup_cost[cells].copy(),
+        forbidden=data.forbidden[cells].copy(),
+    )
 
 
-def marginal_costs(grid: Grid, order: IntArray) -> NDArray[np.float64]:
+def marginal_costs(grid: TimeGrid, order: IntArray) -> NDArray[np.float64]:
     """About what each job adds to the cost of a sequence: the first guess at its multiplier."""
     changes = np.append(INITIAL, grid.family[order[:-1]]), grid.family[order]
     length = grid.duration[order] + grid.setup_time[changes]

@@ -7,10 +7,10 @@ import numpy as np
 
 from seqbound.bounds._multipliers import Ascent
 from seqbound.bounds._tardiness import subsets
+from seqbound.bounds._tardiness.arc_ranges import Topology, by_families, by_jobs
 from seqbound.bounds._tardiness.dense import BYTES_PER_CELL, DenseNetwork
-from seqbound.bounds._tardiness.grid import Grid, exact_step, marginal_costs, on_grid
+from seqbound.bounds._tardiness.grid import TimeGrid, exact_step, marginal_costs, on_grid
 from seqbound.bounds._tardiness.relaxation import Goal, Patience, order_on
-from seqbound.bounds._tardiness.runs import Layout, by_families, by_jobs
 from seqbound.bounds._tardiness.sublimation import close_gap
 from seqbound.bounds._work import Work, as_task
 from seqbound.problems._core import core
@@ -58,7 +58,7 @@ def relax(board: Board[Tardiness], memory: int) -> Work[None]:
             return
 
 
-def _grids(instance: Tardiness, memory: int) -> Iterator[Grid]:
+def _grids(instance: Tardiness, memory: int) -> Iterator[TimeGrid]:
     data, jobs, exact = core(instance).data, len(instance), exact_step(core(instance).data)
 
     def step_for(times: float) -> int:
@@ -79,14 +79,14 @@ def _grids(instance: Tardiness, memory: int) -> Iterator[Grid]:
         yield on_grid(data, exact, np.zeros_like(idle))
 
 
-def solve_grid(board: Board[Tardiness], grid: Grid, memory: int) -> Work[bool]:
+def solve_grid(board: Board[Tardiness], grid: TimeGrid, memory: int) -> Work[bool]:
     """Post bounds from one grid, and return whether it has given all that it can."""
     jobs = len(grid.duration)
     if not jobs:
         return True
     multipliers, spread = marginal_costs(grid, order_on(grid, board)), FIRST_SPREAD
-    for layout in _layouts(grid):
-        goal, network = Goal(board, grid, "lagrangian"), DenseNetwork(grid, (yield from layout))
+    for topology in _topologies(grid):
+        goal, network = Goal(board, grid, "lagrangian"), DenseNetwork(grid, (yield from topology))
         ascent = Ascent(multipliers, np.full(jobs, abs(multipliers.mean()) * spread + 1))
         yield from goal.tune(network, ascent, PATIENCE)
         if goal.is_over:
@@ -95,7 +95,7 @@ def solve_grid(board: Board[Tardiness], grid: Grid, memory: int) -> Work[bool]:
     return (yield from close_gap(board, network, ascent, memory - network.memory))
 
 
-def _layouts(grid: Grid) -> Iterator[Work[Layout]]:
+def _topologies(grid: TimeGrid) -> Iterator[Work[Topology]]:
     """Networks of rising strength and cost. Each passes its multipliers on to the next."""
     jobs, families = len(grid.duration), grid.setup_time.shape[1]
     if jobs <= FULL_DETAIL_JOBS:

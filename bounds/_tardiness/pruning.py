@@ -4,18 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqbound.bounds._tardiness.dominance import Outlook, is_dominated
+from seqbound.bounds._tardiness.dominance import ShiftCosts, is_dominated
 from seqbound.bounds._tardiness.graph import (
+    ArcCosts,
     Graph,
     Indices,
-    Prices,
     Records,
     arcs_of,
     avoiding,
     neighbour,
-    own_price,
+    reduced_cost,
 )
-from seqbound.bounds._tardiness.grid import Grid
+from seqbound.bounds._tardiness.grid import TimeGrid
 from seqbound.problems._numbers import IntArray
 from seqbound.runtime._jit import helper, int64, kernel
 
@@ -26,7 +26,7 @@ FRAME = np.dtype([*((name, np.int64) for name in ("left", "right", "arc", "stop"
 
 class Labelled(NamedTuple):
     graph: Graph
-    prices: Prices
+    costs: ArcCosts
     forward: Records
     backward: Records
     # No schedule of interest has a longer path.
@@ -51,7 +51,7 @@ def number_states(network: Labelled, number: Indices, count: IntArray, start: in
     """Give new numbers to the states on a path within the limit."""
     for state in range(start, stop):
         through = network.forward[state].best + network.backward[state].best
-        through -= own_price(network.graph, network.prices, state)
+        through -= reduced_cost(network.graph, network.costs, state)
         is_kept = through <= network.limit or state == 0 or state == len(number) - 1
         number[state] = count[0] if is_kept else DELETED
         count[0] += is_kept
@@ -68,7 +68,7 @@ def copy_short_arcs(network: Labelled, number: Indices, kept: Graph, start: int,
             head = neighbour(graph, arc)
             after = network.backward[head]
             through = avoiding(before, after.job) + avoiding(after, before.job)
-            through += network.prices.change[np.uint32(before.job), np.uint32(after.job)]
+            through += network.costs.setup_cost[np.uint32(before.job), np.uint32(after.job)]
             kept.neighbour[count] = number[head]
             count += (through <= network.limit) & (number[head] != DELETED)
         kept.states[number[state]] = graph.states[state]
@@ -77,8 +77,8 @@ def copy_short_arcs(network: Labelled, number: Indices, kept: Graph, start: int,
 
 @kernel
 def copy_supported_arcs(
-    grid: Grid,
-    outlook: Outlook,
+    grid: TimeGrid,
+    shift_costs: ShiftCosts,
     network: Labelled,
     reverse: Graph,
     stretch: Stretch,
@@ -92,19 +92,21 @@ def copy_supported_arcs(
         for arc in arcs_of(graph, state):
             for position, end in enumerate((state, int64(graph.neighbour[arc])), middle):
                 stretch.states[position], stretch.jobs[position] = end, graph.states[end].job
-            if _is_supported(grid, outlook, network, reverse, stretch):
+            if _is_supported(grid, shift_costs, network, reverse, stretch):
                 kept.neighbour[count] = graph.neighbour[arc]
                 count += 1
         kept.first_arc[state + 1] = count
 
 
 @helper
-def _is_supported(grid: Grid, outlook: Outlook, network: Labelled, reverse: Graph, stretch: Stretch) -> bool:
+def _is_supported(
+    grid: TimeGrid, shift_costs: ShiftCosts, network: Labelled, reverse: Graph, stretch: Stretch
+) -> bool:
     """Search depth first for a full stretch of different jobs that is short enough and not dominated."""
     graph, states, jobs = network.graph, stretch.states, stretch.jobs
     left = len(stretch.frames)
     right, depth, is_new = left + 1, 0, True
-    inner = network.prices.change[jobs[left], jobs[right]]
+    inner = network.costs.setup_cost[jobs[left], jobs[right]]
     while depth >= 0:
         frame = stretch.frames[depth]
         if is_new:
@@ -119,16 +121,16 @@ def _is_supported(grid: Grid, outlook: Outlook, network: Labelled, reverse: Grap
             frame.arc, frame.stop = side.first_arc[states[old]], side.first_arc[states[old] + 1]
         left, right = left - goes_left, right + (not goes_left)
         new, is_new = left if goes_left else right, False
-        base = frame.inner + own_price(graph, network.prices, states[old])
+        base = frame.inner + reduced_cost(graph, network.costs, states[old])
         while frame.arc < frame.stop and not is_new:
             states[new] = side.neighbour[frame.arc]
             jobs[new] = (network.forward if goes_left else network.backward)[states[new]].job
             frame.arc += 1
-            inner = base + network.prices.change[jobs[min(old, new)], jobs[max(old, new)]]
+            inner = base + network.costs.setup_cost[jobs[min(old, new)], jobs[max(old, new)]]
             outer = avoiding(network.forward[states[left]], jobs[left + 1])
             outer += avoiding(network.backward[states[right]], jobs[right - 1])
             is_new = inner + outer <= network.limit and _may_join(
-                grid, outlook, graph, stretch, left, right, new
+                grid, shift_costs, graph, stretch, left, right, new
             )
         depth += 1 if is_new else -1
         if depth == len(stretch.frames):
@@ -138,7 +140,7 @@ def _is_supported(grid: Grid, outlook: Outlook, network: Labelled, reverse: Grap
 
 @helper
 def _may_join(
-    grid: Grid, outlook: Outlook, graph: Graph, stretch: Stretch, left: int, right: int, new: int
+    grid: TimeGrid, shift_costs: ShiftCosts, graph: Graph, stretch: Stretch, left: int, right: int, new: int
 ) -> bool:
     """Whether the job at the end `new` repeats no other, and completes no dominated part of the stretch."""
     for other in range(left, right + 1):
@@ -147,6 +149,6 @@ def _may_join(
     for span in range(3, right - left + 1):
         first = left if new == left else right - span
         time = int64(graph.states[stretch.states[first]].time)
-        if is_dominated(grid, outlook, stretch.jobs, first, first + span, time):
+        if is_dominated(grid, shift_costs, stretch.jobs, first, first + span, time):
             return False
     return True

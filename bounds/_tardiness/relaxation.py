@@ -7,7 +7,7 @@ import numpy as np
 
 from seqbound.bounds._multipliers import Ascent, Vector
 from seqbound.bounds._tardiness.dense import Path
-from seqbound.bounds._tardiness.grid import Grid
+from seqbound.bounds._tardiness.grid import TimeGrid
 from seqbound.bounds._work import CALL, Work
 from seqbound.problems._changeovers import INITIAL
 from seqbound.problems._core import core
@@ -16,7 +16,7 @@ from seqbound.problems._tardiness import Tardiness
 from seqbound.runtime._board import Board
 
 
-class Network(Protocol):
+class RelaxedNetwork(Protocol):
     # Whether a path that runs every job once is a schedule of the grid, at the same cost.
     has_true_arcs: bool
 
@@ -35,7 +35,7 @@ class Patience(NamedTuple):
 class Goal:
     """To prove that no schedule costs less than `target`, or than the board's best if that is lower."""
 
-    def __init__(self, board: Board[Tardiness], grid: Grid, name: str, target: float = math.inf) -> None:
+    def __init__(self, board: Board[Tardiness], grid: TimeGrid, name: str, target: float = math.inf) -> None:
         self._board, self._grid, self._name, self._target = board, grid, name, target
         self.bound = 0
         # Whether a shortest path ran every job once, so that this grid can give no better bound.
@@ -49,7 +49,7 @@ class Goal:
     def is_over(self) -> bool:
         return self.is_solved or max(self.bound, self._board.lower) >= self.cutoff
 
-    def evaluate(self, network: Network, multipliers: Vector) -> Work[Path]:
+    def evaluate(self, network: RelaxedNetwork, multipliers: Vector) -> Work[Path]:
         path = yield from network.shortest_path(multipliers, self.cutoff)
         self.bound = max(self.bound, math.ceil(min(path.value, self.cutoff)))
         self._board.prove(min(self.bound, self.cutoff), self._name)
@@ -63,7 +63,7 @@ class Goal:
         """One minus the number of times that each job runs: a subgradient."""
         return 1 - np.bincount(path.jobs, minlength=len(self._grid.duration)).astype(float)
 
-    def tune(self, network: Network, ascent: Ascent, patience: Patience) -> Work[None]:
+    def tune(self, network: RelaxedNetwork, ascent: Ascent, patience: Patience) -> Work[None]:
         pruned_gap, steps = math.inf, 0
         while True:
             path = yield from self.evaluate(network, ascent.point)
@@ -101,7 +101,7 @@ class Goal:
         return np.array([*complete, *spare], np.int64)
 
 
-def order_on(grid: Grid, board: Board[Tardiness]) -> IntArray:
+def order_on(grid: TimeGrid, board: Board[Tardiness]) -> IntArray:
     """The best schedule in the grid's job numbers, or the due-date order if there is none."""
     order = board.best_order()
     return np.arange(len(grid.original)) if order is None else np.argsort(np.argsort(order)[grid.original])

@@ -10,9 +10,9 @@ from seqbound.bounds._multipliers import Vector, rounding_error
 from seqbound.bounds._tardiness import graph as kernels
 from seqbound.bounds._tardiness import pruning
 from seqbound.bounds._tardiness.dense import Path
-from seqbound.bounds._tardiness.dominance import outlook
-from seqbound.bounds._tardiness.graph import LABEL, STATE, Graph, Prices
-from seqbound.bounds._tardiness.grid import Grid
+from seqbound.bounds._tardiness.dominance import shift_costs
+from seqbound.bounds._tardiness.graph import LABEL, STATE, ArcCosts, Graph
+from seqbound.bounds._tardiness.grid import TimeGrid
 from seqbound.bounds._tardiness.pruning import Labelled
 from seqbound.bounds._work import Work, in_slices
 from seqbound.problems._changeovers import INITIAL
@@ -28,12 +28,12 @@ class SparseNetwork:
 
     has_true_arcs = True
 
-    def __init__(self, grid: Grid, graph: Graph) -> None:
+    def __init__(self, grid: TimeGrid, graph: Graph) -> None:
         self.grid, self.graph = grid, graph
         jobs = len(grid.duration)
         change = np.zeros((jobs + 2, jobs + 2))
         change[: jobs + 1, :jobs] = grid.setup_cost[np.ix_(np.append(grid.family, INITIAL), grid.family)]
-        self._prices = Prices(np.zeros(jobs + 2), change)
+        self._costs = ArcCosts(np.zeros(jobs + 2), change)
         self._path = np.empty(grid.horizon + 2, np.int64)
         self._forward = self._backward = np.empty(0, LABEL)
         self._labelled_for: Vector | None = None
@@ -53,7 +53,7 @@ class SparseNetwork:
         length = float(self._backward[0]["best"])
         if length == math.inf:
             return Path(math.inf, self._path[:0])
-        count = kernels.trace(self.graph, self._prices, self._backward, self._path)
+        count = kernels.trace(self.graph, self._costs, self._backward, self._path)
         return Path(length + _offset(multipliers, cutoff), self._path[:count].copy())
 
     def prune(self, multipliers: Vector, cutoff: int) -> Work[None]:
@@ -70,7 +70,7 @@ class SparseNetwork:
         reverse = yield from self._reversed()
         yield from self.find_spans()
         ends = self.graph.states["time"][self.spans[:-2]].astype(np.int64)
-        rules = outlook(self.grid, ends[:, 0].copy(), ends[:, 1].copy())
+        rules = shift_costs(self.grid, ends[:, 0].copy(), ends[:, 1].copy())
         kept = _without_arcs(self.graph.states, self.arcs)
         arguments = self.grid, rules, network, reverse, pruning.new_stretch(extensions), kept
         yield from self._for_states(pruning.copy_supported_arcs, *arguments, weight=SUPPORT_WORK * extensions)
@@ -111,16 +111,16 @@ class SparseNetwork:
             return
         if len(self._backward) < len(self.graph.states):
             self._forward, self._backward = np.empty((2, 3 * len(self.graph.states) // 2), LABEL)
-        self._prices.prize[:-2] = multipliers
-        yield from self._for_states(kernels.label_backward, self.graph, self._prices, self._backward)
+        self._costs.multiplier[:-2] = multipliers
+        yield from self._for_states(kernels.label_backward, self.graph, self._costs, self._backward)
         self._labelled_for = multipliers
 
     def _label_both_ways(self, multipliers: Vector, cutoff: int) -> Work[Labelled]:
         yield from self._label_backward(multipliers)
         yield from in_slices(kernels.clear_labels, len(self.graph.states), 1, self.graph, self._forward)
-        yield from self._for_states(kernels.label_forward, self.graph, self._prices, self._forward)
+        yield from self._for_states(kernels.label_forward, self.graph, self._costs, self._forward)
         limit = cutoff - 1 - _offset(multipliers, cutoff)
-        return Labelled(self.graph, self._prices, self._forward, self._backward, limit)
+        return Labelled(self.graph, self._costs, self._forward, self._backward, limit)
 
     def _reversed(self) -> Work[Graph]:
         reverse = _without_arcs(self.graph.states, self.arcs)

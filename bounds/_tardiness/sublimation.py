@@ -1,4 +1,18 @@
-"""Closes the gap by successive sublimation (Tanaka and Araki, 2013): more and more jobs must run once."""
+"""Closes the gap by successive sublimation (Tanaka and Araki, 2013): more and more jobs must run once.
+
+The relaxation's shortest path may skip or repeat jobs. Sublimation picks such a job and splits each state in
+its time window in two, "before it" and "after it". Only the job itself leads from one kind to the other, so
+every path now runs it once. With S the set of jobs chosen so far, the labels follow
+
+    label(j, t, done) = cost(j, t) - multiplier(j) + min over arcs of label(i, t', done without j)
+
+where `done` is the part of S that has run. Between splits, the states and arcs on no path below the target
+are deleted, which is what keeps the graph from doubling each time.
+
+Splitting removes only paths that are no schedules, and deleting only schedules that cost the target or more,
+or that another dominates. So min(shortest path, target) is a bound at every step. When the shortest path runs
+every job once, it is optimal on this grid.
+"""
 
 import math
 

@@ -1,4 +1,8 @@
-"""Solves small instances on any time grid, by a dynamic program over the set of jobs that run first."""
+"""Solves small instances with exact times, by a dynamic program over the set of jobs that run first.
+
+A label is an order of a set: its end time and cost. It extends the labels of the sets with one job less. Of
+two labels with the same set and last family, one is dropped if no completion can make it the better.
+"""
 
 from typing import NamedTuple
 
@@ -21,7 +25,7 @@ MOST_LABELS = 30_000_000
 OUT_OF_ROOM = -1
 
 
-class Table(NamedTuple):
+class SubsetLabels(NamedTuple):
     """The labels of the set with bit mask s are labels[first[s] : first[s + 1]]."""
 
     labels: NDArray[np.void]
@@ -37,7 +41,9 @@ def solve(board: Board[Tardiness], memory: int) -> Work[None]:
     if room < 1:
         return
     least_setup = least_setups(data, data.setup_time)[0][data.family]
-    table = Table(np.empty(room, LABEL), np.zeros(sets + 1, np.int32), np.argsort(data.family), least_setup)
+    table = SubsetLabels(
+        np.empty(room, LABEL), np.zeros(sets + 1, np.int32), np.argsort(data.family), least_setup
+    )
     table.labels[0], table.first[1] = (0, 0, -1, -1), 1
     done = 1
     while done < sets:
@@ -57,7 +63,7 @@ def solve(board: Board[Tardiness], memory: int) -> Work[None]:
 
 
 @kernel
-def _label_sets(data: TardinessData, table: Table, done: int, cutoff: int) -> int:
+def _label_sets(data: TardinessData, table: SubsetLabels, done: int, cutoff: int) -> int:
     """Label the sets from `done` on for one slice, and return the next."""
     labels, work = table.labels, 0
     while done < len(table.first) - 1 and work < SLICE:
@@ -99,7 +105,7 @@ def _label_sets(data: TardinessData, table: Table, done: int, cutoff: int) -> in
 
 
 @helper
-def _is_beaten(table: Table, start: int, stop: int, end: int, cost: int, waiting_weight: int) -> bool:
+def _is_beaten(table: SubsetLabels, start: int, stop: int, end: int, cost: int, waiting_weight: int) -> bool:
     """Ending later costs at most the weight of the waiting jobs for each unit of time."""
     for rival in range(start, stop):
         if table.labels[rival].cost + max(0, table.labels[rival].end - end) * waiting_weight <= cost:
@@ -108,7 +114,7 @@ def _is_beaten(table: Table, start: int, stop: int, end: int, cost: int, waiting
 
 
 @helper
-def _drop_beaten(table: Table, start: int, stop: int, end: int, cost: int, waiting_weight: int) -> int:
+def _drop_beaten(table: SubsetLabels, start: int, stop: int, end: int, cost: int, waiting_weight: int) -> int:
     count = start
     for rival in range(start, stop):
         if cost + max(0, end - table.labels[rival].end) * waiting_weight > table.labels[rival].cost:
@@ -118,7 +124,7 @@ def _drop_beaten(table: Table, start: int, stop: int, end: int, cost: int, waiti
 
 
 @helper
-def _least_to_come(data: TardinessData, table: Table, done: int, time: int) -> int:
+def _least_to_come(data: TardinessData, table: SubsetLabels, done: int, time: int) -> int:
     cost = 0
     for job in range(len(data.weight)):
         if not done >> job & 1:

@@ -7,7 +7,7 @@ import pytest
 
 from seqbound.bounds import _work as work
 from seqbound.bounds._multipliers import Ascent
-from seqbound.bounds._tardiness import cheap, plan, runs, subsets
+from seqbound.bounds._tardiness import arc_ranges, cheap, plan, subsets
 from seqbound.bounds._tardiness.dense import DenseNetwork
 from seqbound.bounds._tardiness.grid import on_grid
 from seqbound.bounds._tardiness.relaxation import Goal, Patience
@@ -19,11 +19,11 @@ from seqbound.runtime._board import DEFAULT_MEMORY_LIMIT, Board, Settings
 from support import brute_force, case, finish, public_data, random_instance, returned
 
 MEMORY = DEFAULT_MEMORY_LIMIT
-LAYOUTS = {
-    "all": lambda grid: runs.by_jobs(grid, len(grid.duration)),
-    "nearest": lambda grid: runs.by_jobs(grid, 2),
-    "hub": lambda grid: runs.by_jobs(grid, 0),
-    "families": runs.by_families,
+TOPOLOGIES = {
+    "all": lambda grid: arc_ranges.by_jobs(grid, len(grid.duration)),
+    "nearest": lambda grid: arc_ranges.by_jobs(grid, 2),
+    "hub": lambda grid: arc_ranges.by_jobs(grid, 0),
+    "families": arc_ranges.by_families,
 }
 
 
@@ -101,9 +101,9 @@ def test_sublimation_reaches_the_optimum_from_a_poor_start_or_none(start):
             assert board.lower == board.upper == optimum, seed
 
 
-@pytest.mark.parametrize("layout", LAYOUTS)
-def test_pruning_and_dominance_keep_an_optimal_schedule(layout, monkeypatch):
-    monkeypatch.setattr(plan, "_layouts", lambda grid: [LAYOUTS[layout](grid)])
+@pytest.mark.parametrize("topology", TOPOLOGIES)
+def test_pruning_and_dominance_keep_an_optimal_schedule(topology, monkeypatch):
+    monkeypatch.setattr(plan, "_topologies", lambda grid: [TOPOLOGIES[topology](grid)])
     for seed in range(60):
         instance, optimum = solved(seed, 10)
         board = Doubter(instance, optimum)
@@ -187,7 +187,10 @@ def test_lagrangian_bound_reaches_the_lp_value_of_the_pyomo_model():
         TransformationFactory("core.relax_integer_vars").apply_to(model)
         lp_value = Highs().solve(model).incumbent_objective
         board, grid = with_poor_start(instance), whole_grid(instance)
-        network, ascent = DenseNetwork(grid, returned(LAYOUTS["all"](grid))), Ascent(np.zeros(6), np.ones(6))
+        network, ascent = (
+            DenseNetwork(grid, returned(TOPOLOGIES["all"](grid))),
+            Ascent(np.zeros(6), np.ones(6)),
+        )
         finish(Goal(board, grid, "lagrangian").tune(network, ascent, Patience(200, 1e-6)))
         assert lp_value - 1e-6 <= board.lower <= brute_force(instance), seed
 

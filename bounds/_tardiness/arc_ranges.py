@@ -1,7 +1,17 @@
-"""The arc-time-indexed network in compact form: each arc is listed once, with the times at which it exists.
+"""The arc-time network in compact form: each arc is listed once, with the range of times at which it exists.
 
-Node 0 is the source, node 1 + j is job j, then come the hubs, and last the sink. A job's node at time t
-means that the job ends at t. A hub replaces many changeovers by few arcs, but forgets the job before it.
+A state is (node, time). Node 0 is the source, node 1 + j is job j, then come the hubs, and last the sink.
+The state (job, t) means that the job ends at t. An arc range (tail, head, length, first, last) stands for
+
+    (tail, t - length) -> (head, t)    for every t from first to last.
+
+Between two jobs, the length is the setup time plus the head's duration, and the cost is the setup cost.
+That takes n x n ranges. A hub is a node without a job through which many changeovers pass, so that far
+fewer ranges do. A path may wait in some hubs, which stands for idle time or for the rest of a longer setup.
+
+The network is a valid relaxation because some optimal schedule is a path in it, at its own end times and at
+no more than its own cost. Each changeover is either listed, or has a way through hubs that is no longer and
+no dearer. Arcs are left out only at times when their two jobs are better swapped (`should_swap`).
 """
 
 from typing import NamedTuple
@@ -10,28 +20,32 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from seqbound.bounds._tardiness.dominance import should_swap
-from seqbound.bounds._tardiness.grid import NEVER, Grid
+from seqbound.bounds._tardiness.grid import NEVER, TimeGrid
 from seqbound.bounds._work import Work, in_slices
 from seqbound.problems._changeovers import INITIAL
 from seqbound.problems._numbers import BoolArray, IntArray
 from seqbound.runtime._jit import kernel
 
-# The arcs from (tail, t - length) to (head, t), for t from `first` to `last`. `price` is the scaled cost.
-RUN = np.dtype(
-    [*((name, np.int32) for name in ("tail", "head", "length", "price", "first", "last")), ("cost", np.int64)]
+# The arcs from (tail, t - length) to (head, t), for t from `first` to `last`.
+# `scaled_cost` is `cost` in the units of the labels.
+ARC_RANGE = np.dtype(
+    [
+        *((name, np.int32) for name in ("tail", "head", "length", "scaled_cost", "first", "last")),
+        ("cost", np.int64),
+    ]
 )
-Runs = NDArray[np.void]
-# A run that dominance would cut into more pieces keeps the gaps between its last ones.
+ArcRanges = NDArray[np.void]
+# A range that dominance would cut into more pieces keeps the gaps between its last ones.
 MOST_PIECES = 3
 
 
-class Layout(NamedTuple):
-    runs: Runs
+class Topology(NamedTuple):
+    ranges: ArcRanges
     # For each node, whether a path may wait there.
     waits: BoolArray
 
 
-def by_jobs(grid: Grid, nearest: int) -> Work[Layout]:
+def by_jobs(grid: TimeGrid, nearest: int) -> Work[Topology]:
     """List the changeovers into each job from its `nearest` best predecessors.
 
     One hub stands in for the others, and for waits. It charges the least that any of them would.
@@ -40,19 +54,19 @@ def by_jobs(grid: Grid, nearest: int) -> Work[Layout]:
     hub, (length, cost, allowed) = len(nodes) + 1, _changeovers(grid)
     listed = allowed & _is_near(grid, np.where(allowed, length, np.inf), cost, nearest)
     parts = [
-        _runs(
+        _ranges(
             hub, nodes, _least(length, changes), _least(cost, changes), ready, last, where=changes.any(axis=0)
         )
         for changes, last in ((allowed & ~listed, grid.horizon), (allowed, ready))
     ]
     if any(map(len, parts)):
-        parts.append(_runs(nodes, hub, 0, 0, 0, grid.horizon))
+        parts.append(_ranges(nodes, hub, 0, 0, 0, grid.horizon))
     # A schedule must keep its own times in the network, so it waits out the rest of a longer setup.
     waits = grid.release.any() or (allowed & ~listed & (length > _least(length, allowed & ~listed))).any()
     return (yield from _complete(grid, parts, listed, np.array([waits])))
 
 
-def by_families(grid: Grid) -> Work[Layout]:
+def by_families(grid: TimeGrid) -> Work[Topology]:
     """List the changeovers within families. The others pass a hub out of one and a hub into the next."""
     nodes, ready = 1 + np.arange(len(grid.duration)), grid.release + grid.duration
     family, count = grid.family, grid.setup_time.shape[1]
@@ -64,35 +78,37 @@ def by_families(grid: Grid) -> Work[Layout]:
     least = _least(time, changes)
     entering, staying = least[family] + grid.duration, time[family, family] + grid.duration
     parts = [
-        _runs(nodes, exits[family], 0, 0, 0, grid.horizon, where=count > 1 or grid.release.any()),
-        _runs(exits[:, None], entries, time - least, cost, 0, grid.horizon, where=changes),
-        _runs(entries[family], nodes, entering, 0, ready, grid.horizon, where=changes.any(axis=0)[family]),
-        _runs(exits[family], nodes, staying, cost[family, family], ready, ready, where=listed.any(axis=0)),
+        _ranges(nodes, exits[family], 0, 0, 0, grid.horizon, where=count > 1 or grid.release.any()),
+        _ranges(exits[:, None], entries, time - least, cost, 0, grid.horizon, where=changes),
+        _ranges(entries[family], nodes, entering, 0, ready, grid.horizon, where=changes.any(axis=0)[family]),
+        _ranges(exits[family], nodes, staying, cost[family, family], ready, ready, where=listed.any(axis=0)),
     ]
     return (yield from _complete(grid, parts, listed, np.repeat([grid.release.any(), False], count)))
 
 
-def _changeovers(grid: Grid) -> tuple[IntArray, IntArray, BoolArray]:
+def _changeovers(grid: TimeGrid) -> tuple[IntArray, IntArray, BoolArray]:
     """By [job, next job]: the time from end to end, the setup cost, and whether it is allowed."""
     pairs = np.ix_(grid.family, grid.family)
     allowed = ~grid.forbidden[pairs] & ~np.eye(len(grid.family), dtype=np.bool_)
     return grid.setup_time[pairs] + grid.duration, grid.setup_cost[pairs], allowed
 
 
-def _complete(grid: Grid, parts: list[Runs], listed: BoolArray, hub_waits: BoolArray) -> Work[Layout]:
-    """Add the source, the sink and the listed changeovers to the runs of the hubs."""
+def _complete(
+    grid: TimeGrid, parts: list[ArcRanges], listed: BoolArray, hub_waits: BoolArray
+) -> Work[Topology]:
+    """Add the source, the sink and the listed changeovers to the ranges of the hubs."""
     nodes, ready = 1 + np.arange(len(grid.duration)), grid.release + grid.duration
     waits = np.pad(hub_waits, (1 + len(nodes), 1))
     start = INITIAL, grid.family
     opening = np.maximum(grid.setup_time[start] + grid.duration, ready)
-    first = _runs(0, nodes, opening, grid.setup_cost[start], opening, opening, where=~grid.forbidden[start])
-    last = _runs(nodes, len(waits) - 1, 0, 0, grid.earliest_finish, grid.horizon)
-    direct = _runs(nodes[:, None], nodes, *_changeovers(grid)[:2], ready, grid.horizon, where=listed)
+    first = _ranges(0, nodes, opening, grid.setup_cost[start], opening, opening, where=~grid.forbidden[start])
+    last = _ranges(nodes, len(waits) - 1, 0, 0, grid.earliest_finish, grid.horizon)
+    direct = _ranges(nodes[:, None], nodes, *_changeovers(grid)[:2], ready, grid.horizon, where=listed)
     yield 20 * listed.size
-    return Layout(np.concatenate([*parts, first, last, (yield from _undominated(grid, direct))]), waits)
+    return Topology(np.concatenate([*parts, first, last, (yield from _undominated(grid, direct))]), waits)
 
 
-def _is_near(grid: Grid, length: np.ndarray, cost: IntArray, nearest: int) -> BoolArray:
+def _is_near(grid: TimeGrid, length: np.ndarray, cost: IntArray, nearest: int) -> BoolArray:
     if nearest >= len(length):
         return np.ones(length.shape, np.bool_)
     # A changeover delays about half of the weight.
@@ -104,29 +120,29 @@ def _least(table: IntArray, where: BoolArray) -> IntArray:
     return table.min(axis=0, where=where, initial=NEVER)
 
 
-def _runs(*columns: ArrayLike, where: ArrayLike = True) -> Runs:
+def _ranges(*columns: ArrayLike, where: ArrayLike = True) -> ArcRanges:
     """From columns of tail, head, length, cost, first and last."""
     *full, exists = np.broadcast_arrays(*columns, where)
-    runs = np.zeros(np.count_nonzero(exists), RUN)
+    ranges = np.zeros(np.count_nonzero(exists), ARC_RANGE)
     for name, column in zip(("tail", "head", "length", "cost", "first", "last"), full, strict=True):
-        runs[name] = column[exists]
+        ranges[name] = column[exists]
     # Only the source is there at time 0.
-    runs["first"] = np.maximum(runs["first"], runs["length"] + (runs["tail"] > 0))
-    return runs[runs["first"] <= runs["last"]]
+    ranges["first"] = np.maximum(ranges["first"], ranges["length"] + (ranges["tail"] > 0))
+    return ranges[ranges["first"] <= ranges["last"]]
 
 
-def _undominated(grid: Grid, runs: Runs) -> Work[Runs]:
-    is_within = grid.family[runs["tail"] - 1] == grid.family[runs["head"] - 1]
-    pieces = np.repeat(runs[is_within], MOST_PIECES)
+def _undominated(grid: TimeGrid, ranges: ArcRanges) -> Work[ArcRanges]:
+    is_within = grid.family[ranges["tail"] - 1] == grid.family[ranges["head"] - 1]
+    pieces = np.repeat(ranges[is_within], MOST_PIECES)
     yield from in_slices(_cut_dominated, len(pieces) // MOST_PIECES, grid.horizon, grid, pieces)
-    return np.concatenate([runs[~is_within], pieces[pieces["first"] <= pieces["last"]]])
+    return np.concatenate([ranges[~is_within], pieces[pieces["first"] <= pieces["last"]]])
 
 
 @kernel
-def _cut_dominated(grid: Grid, pieces: Runs, start: int, stop: int) -> None:
-    """Turn the copies of each run into the stretches of time in which its two jobs should not swap."""
-    for run in range(start, stop):
-        piece = run * MOST_PIECES
+def _cut_dominated(grid: TimeGrid, pieces: ArcRanges, start: int, stop: int) -> None:
+    """Turn the copies of each range into the stretches of time in which its two jobs should not swap."""
+    for index in range(start, stop):
+        piece = index * MOST_PIECES
         whole = pieces[piece]
         before, after, first, last = whole.tail - 1, whole.head - 1, whole.first, whole.last
         for copy in range(piece, piece + MOST_PIECES):

@@ -1,6 +1,13 @@
-"""Sixteen 32-bit integers that kernels treat as one value, and that LLVM keeps in vector registers.
+"""Vector (SIMD) operations for kernels. A value of WIDTH 32-bit integers, its lanes, stays in registers.
 
-numba vectorises only long loops through memory. The dynamic program has short ones, with running minima.
+numba vectorises only long loops through memory. The dense labelling has short ones with running minima, so
+it uses these intrinsics, each of which is one LLVM operation. For every lane k:
+
+    load(array, i)[k] = array[i + k]        repeat(x)[k] = x        count_from(x)[k] = x + k
+    add(a, b)[k] = a[k] + b[k]              if_less(a, b, yes, no)[k] = yes[k] if a[k] < b[k] else no[k]
+
+No lane affects another, so a kernel computes what WIDTH scalar runs would. LLVM splits the vectors to fit the
+processor at hand. Nothing checks indices or overflow: callers pad their rows by WIDTH, and clip their sums.
 """
 
 from collections.abc import Callable
