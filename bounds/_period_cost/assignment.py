@@ -20,28 +20,28 @@ def bound(instance: PeriodCost) -> int:
         return 0
     from scipy.optimize import linear_sum_assignment
 
-    toll = int(data.holding_cost.mean() + data.delay_cost.mean())
+    multiplier = int(data.holding_cost.mean() + data.delay_cost.mean())
     doubled = np.zeros((jobs + 1, jobs + 1))
     doubled[:, :jobs] = 2 * data.setup_cost
-    doubled[:jobs, :jobs] += _cost_to_meet(data, toll)
+    doubled[:jobs, :jobs] += _cost_to_meet(data, multiplier)
     doubled[:, :jobs][data.forbidden] = np.inf
     np.fill_diagonal(doubled, np.inf)
     try:
         pairs = linear_sum_assignment(doubled)
     except ValueError:
         return core(instance).worst_cost + 1
-    return period_costs(data) + (int(doubled[pairs].sum()) - toll * (len(data.capacity) - 1) + 1) // 2
+    return period_costs(data) + (int(doubled[pairs].sum()) - multiplier * (len(data.capacity) - 1) + 1) // 2
 
 
-def _cost_to_meet(data: PeriodCostData, toll: int) -> IntArray:
+def _cost_to_meet(data: PeriodCostData, multiplier: int) -> IntArray:
     """By [job, next job]: the least that it costs to bridge the gap between their best periods.
 
-    Backwards, one of them must move. Forwards, the machine may also go on to a later period for a `toll`,
-    which no sequence pays more often than there are periods after the first.
+    Backwards, one of them must move. Forwards, the machine may also go on to a later period. Each such step
+    costs `multiplier`, and no sequence takes more of them than there are periods after the first.
     """
     best = cheapest_periods(data)
     later = data.delay_cost
-    earlier = np.where(best > data.release, data.holding_cost, max(toll, later.max()))
+    earlier = np.where(best > data.release, data.holding_cost, max(multiplier, later.max()))
     gap = best - best[:, None]
-    forwards = np.minimum(np.minimum(later[:, None], earlier), toll)
+    forwards = np.minimum(np.minimum(later[:, None], earlier), multiplier)
     return np.where(gap > 0, forwards, -np.minimum(earlier[:, None], later)) * gap

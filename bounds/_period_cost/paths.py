@@ -1,7 +1,30 @@
-"""The shortest path over (job, period) within each period's capacity, by labels that run backwards.
+"""The shortest relaxed path over (job, period), by labels that run backwards from the last period.
 
-A path may skip a job or repeat it. It remembers a few jobs, though, and cannot return to one that it
-remembers (the ng-routes of Baldacci, Mingozzi and Roberti, 2011).
+A relaxed path keeps every capacity, release and forbidden changeover, but may skip a job or repeat it. It is
+an ng-route (see `ng_sets.py`): it cannot return to a job that it still remembers. Running job j in period t
+after job i adds
+
+    length(i, j, t) = setup_cost[i, j] + timing[t, j] - multipliers[j].
+
+Recurrence. A label (cost, used, memory) at (t, i) stands for all that follows job i, when i runs in period t:
+its length, the time that it takes in t, and the jobs of it that i remembers. With T periods,
+
+    at (T - 1, i)   (0, 0, {})                                    nothing follows
+    at (t, i)       (cost, 0, memory)                             from each label at (t + 1, i)
+    at (t, i)       (cost + length(i, j, t),                      from each label at (t, j), if j is
+                     used + setup_time[i, j] + duration[j],       released, the time fits period t
+                     (memory | {j}) & ng_set[i])                  and i is not in its memory
+
+The shortest path is the cheapest label at (0, start). `PeriodNetwork` holds the arcs and `PathLabels` the
+labels. Each label also has a step, which queues it for extension and links it to the label that it came from.
+
+Why it is valid. A schedule is such a path, and its length is its cost less the sum of the multipliers. So the
+shortest length plus that sum is a bound, whatever the multipliers. No shortcut here lengthens that path:
+
+- A label is dropped only if another beats it: one that is no dearer, uses no more time and remembers no more.
+  Whatever can go in front of the dropped label can go in front of that one.
+- Where there is no room, two labels merge into one that beats both.
+- A period takes at most n jobs, as in any schedule. That ends the cycles of jobs that take no time.
 """
 
 from typing import NamedTuple
@@ -9,7 +32,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from seqbound.bounds._period_cost.memory import Memory
+from seqbound.bounds._period_cost.ng_sets import NgMasks
 from seqbound.problems._numbers import IntArray
 from seqbound.problems._period_cost import PeriodCostData, timing_cost
 from seqbound.runtime._jit import helper, kernel, subroutine
@@ -17,9 +40,9 @@ from seqbound.runtime._jit import helper, kernel, subroutine
 Floats = NDArray[np.float64]
 Records = NDArray[np.void]
 
-# What follows a job: its cost, the time it uses in the job's period, the jobs it remembers, and its step.
+# `memory` is a bit mask, and `step` an index into `PathLabels.steps`.
 LABEL = np.dtype([("cost", np.float64), ("used", np.int64), ("memory", np.int64), ("step", np.int64)])
-# A label that waits to be extended. `depth` counts the jobs after it in its period.
+# A label at `job`. `next` is the step of the job after it, and `depth` counts those after it in its period.
 STEP = np.dtype(
     [
         ("cost", np.float64),
@@ -27,13 +50,13 @@ STEP = np.dtype(
         *((name, np.int32) for name in ("job", "next", "depth", "is_beaten")),
     ]
 )
-# Entries of `Labels.state`.
+# Entries of `PathLabels.state`: the period at hand, and how many steps have been extended and written.
 PERIOD, EXTENDED, STEPS = range(3)
 END = -1
 SLICE = 2_000_000
 
 
-class Network(NamedTuple):
+class PeriodNetwork(NamedTuple):
     """Job n is the start of the sequence."""
 
     data: PeriodCostData
@@ -47,10 +70,11 @@ class Network(NamedTuple):
     timing: Floats
 
 
-class Labels(NamedTuple):
+class PathLabels(NamedTuple):
     # By [period, job]: the labels that no other beats, and how many there are.
     front: Records
     size: IntArray
+    # Every label of this pass, in the order in which they are extended.
     steps: Records
     state: IntArray
     # For the period at hand. By job: the cost of its best label that uses no time and remembers nothing.
@@ -59,41 +83,48 @@ class Labels(NamedTuple):
     ceiling: Floats
 
 
-def network_of(data: PeriodCostData) -> Network:
+def network_of(data: PeriodCostData) -> PeriodNetwork:
     jobs = len(data.duration)
     head, tail = np.nonzero((~data.forbidden & ~np.eye(jobs + 1, jobs, dtype=np.bool_)).T)
     by_cost = np.lexsort((data.setup_cost[tail, head], head))
     head, tail = head[by_cost], tail[by_cost]
-    return Network(
-        data,
-        np.searchsorted(head, np.arange(jobs + 2)),
-        tail,
-        data.setup_cost[tail, head].astype(float),
-        data.setup_time[tail, head] + data.duration[head],
-        timing_cost(data, np.arange(jobs), np.arange(len(data.capacity))[:, None]).astype(float),
+    return PeriodNetwork(
+        data=data,
+        first_arc=np.searchsorted(head, np.arange(jobs + 2)),
+        tail=tail,
+        arc_cost=data.setup_cost[tail, head].astype(float),
+        arc_load=data.setup_time[tail, head] + data.duration[head],
+        timing=timing_cost(data, np.arange(jobs), np.arange(len(data.capacity))[:, None]).astype(float),
     )
 
 
-def empty_labels(network: Network, width: int, steps: int) -> Labels:
+def empty_labels(network: PeriodNetwork, width: int, steps: int) -> PathLabels:
     shape = len(network.data.capacity), len(network.data.duration) + 1
-    front, size = np.zeros((*shape, width), LABEL), np.zeros(shape, np.int64)
-    free, ceiling = np.zeros(shape[1]), np.zeros(len(network.tail))
-    return Labels(front, size, np.empty(steps, STEP), np.zeros(3, np.int64), free, ceiling)
+    return PathLabels(
+        front=np.zeros((*shape, width), LABEL),
+        size=np.zeros(shape, np.int64),
+        steps=np.empty(steps, STEP),
+        state=np.zeros(3, np.int64),
+        free=np.zeros(shape[1]),
+        ceiling=np.zeros(len(network.tail)),
+    )
 
 
 @kernel
-def label_slice(network: Network, memory: Memory, prize: Floats, labels: Labels, is_full: bool) -> bool:
+def label_slice(
+    network: PeriodNetwork, masks: NgMasks, multipliers: Floats, labels: PathLabels, is_full: bool
+) -> bool:
     """Go on from `labels.state`, which starts as (periods, 0, 0). False if the steps may not fit.
 
     The work is done when the state's period is below 0. Unless `is_full`, the shortest path is right, but
     `least_onward` is not.
     """
-    state, jobs, work = labels.state, len(prize), 0
+    state, jobs, work = labels.state, len(multipliers), 0
     while work < SLICE:
         if state[STEPS] + (jobs + 1) * labels.front.shape[2] > len(labels.steps):
             return False
         if state[EXTENDED] < state[STEPS]:
-            work += _extend(network, memory, prize, labels, state[EXTENDED], is_full)
+            work += _extend(network, masks, multipliers, labels, state[EXTENDED], is_full)
             state[EXTENDED] += 1
             continue
         state[PERIOD] -= 1
@@ -106,7 +137,7 @@ def label_slice(network: Network, memory: Memory, prize: Floats, labels: Labels,
 
 
 @helper
-def _open_period(labels: Labels, period: int) -> None:
+def _open_period(labels: PathLabels, period: int) -> None:
     """A job may be the last of its period. What follows it then lies in later ones, or is nothing."""
     for job in range(labels.size.shape[1]):
         labels.size[period, job] = 0
@@ -119,7 +150,7 @@ def _open_period(labels: Labels, period: int) -> None:
 
 
 @helper
-def _set_ceilings(network: Network, labels: Labels, period: int) -> None:
+def _set_ceilings(network: PeriodNetwork, labels: PathLabels, period: int) -> None:
     for job in range(len(labels.free)):
         labels.free[job] = np.inf
         for index in range(labels.size[period, job]):
@@ -133,40 +164,47 @@ def _set_ceilings(network: Network, labels: Labels, period: int) -> None:
 
 
 @helper
-def _is_worth_extending(network: Network, prize: Floats, labels: Labels, job: int, cost: float) -> bool:
+def _is_worth_extending(
+    network: PeriodNetwork, multipliers: Floats, labels: PathLabels, job: int, cost: float
+) -> bool:
     period, arc = labels.state[PERIOD], network.first_arc[job]
     if arc == network.first_arc[job + 1] or network.data.release[job] > period:
         return False
-    return cost + network.timing[period, job] - prize[job] < labels.ceiling[arc]
+    return cost + network.timing[period, job] - multipliers[job] < labels.ceiling[arc]
 
 
 @helper
 def _extend(
-    network: Network, memory: Memory, prize: Floats, labels: Labels, number: int, is_full: bool
+    network: PeriodNetwork,
+    masks: NgMasks,
+    multipliers: Floats,
+    labels: PathLabels,
+    number: int,
+    is_full: bool,
 ) -> int:
     """Put each possible job in front of a step's job, and return the work done."""
     step, period = labels.steps[number], labels.state[PERIOD]
     job, capacity, work = step.job, network.data.capacity[period], 10
     if (
         step.is_beaten
-        or step.depth == len(prize)
-        or not _is_worth_extending(network, prize, labels, job, step.cost)
+        or step.depth == len(multipliers)
+        or not _is_worth_extending(network, multipliers, labels, job, step.cost)
     ):
         return work
-    cost = step.cost + network.timing[period, job] - prize[job]
-    room, remembered = capacity - step.used, step.memory | memory.bit[job]
+    cost = step.cost + network.timing[period, job] - multipliers[job]
+    room, remembered = capacity - step.used, step.memory | masks.bit[job]
     for arc in range(network.first_arc[job], network.first_arc[job + 1]):
         if cost >= labels.ceiling[arc]:
             break
         work += 6
-        if network.arc_load[arc] > room or step.memory & memory.banned[arc]:
+        if network.arc_load[arc] > room or step.memory & masks.banned[arc]:
             continue
         before, used = network.tail[arc], step.used + network.arc_load[arc]
-        longer, kept = cost + network.arc_cost[arc], remembered & memory.kept[arc]
+        longer, kept = cost + network.arc_cost[arc], remembered & masks.kept[arc]
         if longer >= labels.free[before]:
             continue
         # A label that goes no farther in this period need only be the cheapest.
-        if not (is_full or _is_worth_extending(network, prize, labels, before, longer)):
+        if not (is_full or _is_worth_extending(network, multipliers, labels, before, longer)):
             used = capacity
         if not _is_beaten(labels, period, before, longer, used, kept):
             _add(labels, before, longer, used, kept, number, step.depth + 1)
@@ -174,7 +212,7 @@ def _extend(
 
 
 @helper
-def _is_beaten(labels: Labels, period: int, job: int, cost: float, used: int, remembered: int) -> bool:
+def _is_beaten(labels: PathLabels, period: int, job: int, cost: float, used: int, remembered: int) -> bool:
     for index in range(labels.size[period, job]):
         rival = labels.front[period, job, index]
         if (rival.cost <= cost) & (rival.used <= used) & (rival.memory & ~remembered == 0):
@@ -183,7 +221,9 @@ def _is_beaten(labels: Labels, period: int, job: int, cost: float, used: int, re
 
 
 @subroutine
-def _add(labels: Labels, job: int, cost: float, used: int, remembered: int, after: int, depth: int) -> None:
+def _add(
+    labels: PathLabels, job: int, cost: float, used: int, remembered: int, after: int, depth: int
+) -> None:
     """Add a label unless it is beaten, and drop those it beats.
 
     A full front merges it with its closest member into one that beats both, which can only lower the bound.
@@ -217,7 +257,7 @@ def _add(labels: Labels, job: int, cost: float, used: int, remembered: int, afte
 
 
 @helper
-def least_onward(labels: Labels, job: int, period: int, room: int) -> float:
+def least_onward(labels: PathLabels, job: int, period: int, room: int) -> float:
     """The shortest path after a job that leaves `room` in its period."""
     least = np.inf
     for index in range(labels.size[period, job]):
@@ -227,7 +267,7 @@ def least_onward(labels: Labels, job: int, period: int, room: int) -> float:
 
 
 @kernel
-def trace(labels: Labels, path: IntArray) -> tuple[float, int]:
+def trace(labels: PathLabels, path: IntArray) -> tuple[float, int]:
     """Write the jobs of the shortest path. Returns its length and their count."""
     start = labels.size.shape[1] - 1
     best, count = labels.front[0, start, 0], 0

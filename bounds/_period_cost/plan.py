@@ -2,16 +2,16 @@
 
 from seqbound.bounds import _labels
 from seqbound.bounds._period_cost import assignment, subsets
-from seqbound.bounds._period_cost.lagrangian import Relaxation
+from seqbound.bounds._period_cost.lagrangian import NgRelaxation
 from seqbound.problems import PeriodCost
 from seqbound.problems._core import core
 from seqbound.runtime._board import Board, Settings, Task
 
-# Past this many (job, job, period) triples, a pass is too slow for the prizes to settle.
+# Past this many (job, job, period) triples, a pass is too slow for the multipliers to settle.
 MOST_ARCS = 30_000_000
 # Up to this many jobs, the subset DP is quicker than the import that the assignment needs.
 FEW_JOBS = 20
-# The longest cycle that each round rules out, after which the prizes are tuned again.
+# The longest cycle that each round rules out, after which the multipliers are tuned again.
 CYCLES = (2, 3, 4, 5, 6, 8, 10, 12, 16, 20)
 
 
@@ -22,12 +22,14 @@ def run(board: Board[PeriodCost], settings: Settings) -> Task:
         yield
     if jobs**2 * len(data.capacity) > MOST_ARCS:
         return
-    relaxation = Relaxation(board, settings.memory_limit // 2)
+    relaxation = NgRelaxation(board, settings.memory_limit // 2)
     widths = _labels.widths(jobs, subsets.COLUMNS, settings.memory_limit // 2)
 
     def sweep() -> Task:
-        outlook = subsets.Outlook(relaxation.prizes, relaxation.labels, relaxation.rounding)
-        bound = yield from _labels.sweep(board, subsets.program(data, outlook), widths.pop(0))
+        completion = subsets.PathCompletion(
+            multipliers=relaxation.multipliers, labels=relaxation.labels, rounding=relaxation.rounding
+        )
+        bound = yield from _labels.sweep(board, subsets.program(data, completion), widths.pop(0))
         board.prove(bound, _labels.NAME)
 
     for round_, longest in enumerate((0, *CYCLES)):

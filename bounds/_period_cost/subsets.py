@@ -1,4 +1,8 @@
-"""Labels for period costs: the jobs done, the last of them, its period, and the time used in that."""
+"""The subset program for period costs. A label has the jobs done, the last, its period and the time used.
+
+A child appends one job, in that period or a later one. Its bound adds the shortest relaxed path onward and
+the multipliers of the jobs left. That is valid because each way to finish is such a path, on just those jobs.
+"""
 
 import math
 from functools import partial
@@ -7,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seqbound.bounds._labels import BOUND, COST, DONE, JOB, PARENT, Program
-from seqbound.bounds._period_cost.paths import Floats, Labels, least_onward
+from seqbound.bounds._period_cost.paths import Floats, PathLabels, least_onward
 from seqbound.problems._numbers import IntArray
 from seqbound.problems._period_cost import PeriodCostData
 from seqbound.runtime._jit import helper, kernel
@@ -16,25 +20,25 @@ from seqbound.runtime._period_kernels import period_cost
 LAST, PERIOD, USED, COLUMNS = range(DONE + 1, DONE + 5)
 
 
-class Outlook(NamedTuple):
-    """What bounds the jobs that are left: their prizes, and the relaxed paths under those prizes."""
+class PathCompletion(NamedTuple):
+    """What bounds the jobs that are left: their multipliers, and the relaxed paths under those."""
 
-    prizes: Floats
-    labels: Labels
+    multipliers: Floats
+    labels: PathLabels
     rounding: float
 
 
-def program(data: PeriodCostData, outlook: Outlook) -> Program:
+def program(data: PeriodCostData, completion: PathCompletion) -> Program:
     root = np.zeros(COLUMNS, np.int64)
     root[LAST] = len(data.duration)
-    expand = partial(_expand, data, outlook)
-    return Program(root, USED - DONE, expand, ways=len(data.capacity), lag_has_price=False)
+    expand = partial(_expand, data, completion)
+    return Program(root=root, keys=USED - DONE, expand=expand, ways=len(data.capacity), lag_has_price=False)
 
 
 @kernel
 def _expand(
     data: PeriodCostData,
-    outlook: Outlook,
+    completion: PathCompletion,
     labels: IntArray,
     low: int,
     high: int,
@@ -43,9 +47,9 @@ def _expand(
 ) -> int:
     count = 0
     for parent in range(low, high):
-        label, prizes_left = labels[parent], 0.0
+        label, multipliers_left = labels[parent], 0.0
         for job in range(len(data.duration)):
-            prizes_left += 0.0 if label[DONE] >> job & 1 else outlook.prizes[job]
+            multipliers_left += 0.0 if label[DONE] >> job & 1 else completion.multipliers[job]
         for job in range(len(data.duration)):
             if label[DONE] >> job & 1 or data.forbidden[label[LAST], job]:
                 continue
@@ -55,9 +59,13 @@ def _expand(
                 room = data.capacity[period] - child[USED]
                 if room < 0:
                     continue
-                onward = least_onward(outlook.labels, job, period, room) + prizes_left - outlook.prizes[job]
+                onward = (
+                    least_onward(completion.labels, job, period, room)
+                    + multipliers_left
+                    - completion.multipliers[job]
+                )
                 is_complete = child[DONE] + 1 == 1 << len(data.duration)
-                rest = 0 if is_complete else math.ceil(min(max(0.0, onward - outlook.rounding), 2.0**60))
+                rest = 0 if is_complete else math.ceil(min(max(0.0, onward - completion.rounding), 2.0**60))
                 child[BOUND] = max(label[BOUND], child[COST] + rest)
                 child[PARENT], child[JOB] = parent, job
                 count += child[BOUND] < cutoff

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from seqbound.bounds import _labels
-from seqbound.bounds._period_cost import assignment, cheap, lagrangian, memory, paths, plan
+from seqbound.bounds._period_cost import assignment, cheap, lagrangian, ng_sets, paths, plan
 from seqbound.data._generators import generate
 from seqbound.problems import PeriodCost
 from seqbound.problems._core import core
@@ -49,7 +49,7 @@ def test_quick_bounds_are_valid():
 def test_lagrangian_is_valid_with_merged_labels_and_shared_bits(monkeypatch, width, bits):
     monkeypatch.setattr(_labels, "MOST_JOBS", 0)
     monkeypatch.setattr(lagrangian, "WIDTH", width)
-    monkeypatch.setattr(memory, "BITS", bits)
+    monkeypatch.setattr(ng_sets, "BITS", bits)
     for seed in range(40):
         instance, optimum = solved(seed)
         assert planned(instance).lower <= optimum, seed
@@ -64,13 +64,13 @@ def test_bounds_stay_valid_when_short_of_memory(memory_limit):
 
 def test_pruned_labels_find_the_same_shortest_path_as_full_ones():
     instance, random = generate("period-cost", 20), np.random.default_rng(0)
-    relaxation = lagrangian.Relaxation(Board(instance), DEFAULT_MEMORY_LIMIT)
+    relaxation = lagrangian.NgRelaxation(Board(instance), DEFAULT_MEMORY_LIMIT)
     finish(relaxation.tune())
     assert relaxation.forbid_cycles(4)
     for _ in range(20):
-        prizes, lengths = relaxation.prizes * random.uniform(0.7, 1.3, 20), []
+        multipliers, lengths = relaxation.multipliers * random.uniform(0.7, 1.3, 20), []
         for is_full in (False, True):
-            finish(relaxation._evaluate(prizes, is_full=is_full))
+            finish(relaxation._evaluate(multipliers, is_full=is_full))
             lengths.append(paths.trace(relaxation.labels, np.empty(200, np.int64))[0])
         assert lengths[0] == pytest.approx(lengths[1])
 

@@ -1,4 +1,9 @@
-"""Which jobs a relaxed path remembers at each job. The sets grow where paths turn out to run in circles."""
+"""The ng-set of each job: the jobs that a relaxed path can remember there, and so cannot repeat.
+
+A path forgets a job as soon as it passes one whose set lacks it. A schedule repeats no job, so it is a path
+under any sets. They start empty and grow where paths turn out to run in cycles. See Baldacci, Mingozzi and
+Roberti, "New route relaxation and pricing strategies for the vehicle routing problem" (2011).
+"""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -13,9 +18,10 @@ MOST_REMEMBERED = 10
 NOBODY = -1
 
 
-class Memory(NamedTuple):
+class NgMasks(NamedTuple):
     """Bit masks for the kernel, by job and by arc."""
 
+    # The bit that stands for the job in a label's memory.
     bit: IntArray
     # The bit of the arc's tail, if its head can remember that.
     banned: IntArray
@@ -23,7 +29,7 @@ class Memory(NamedTuple):
     kept: IntArray
 
 
-class Neighbourhoods:
+class NgSets:
     def __init__(self, first_arc: IntArray, tail: IntArray) -> None:
         jobs = len(first_arc) - 2
         self._head, self._tail = np.repeat(np.arange(jobs + 1), np.diff(first_arc)), tail
@@ -31,14 +37,14 @@ class Neighbourhoods:
         self._owner = np.full((jobs + 1, BITS), NOBODY, np.int16)
         self._owner[np.arange(jobs), np.arange(jobs) % BITS] = np.arange(jobs)
 
-    def masks(self) -> Memory:
+    def masks(self) -> NgMasks:
         head, tail, owner = self._head, self._tail, self._owner
         bit = 1 << np.arange(len(owner)) % BITS
         kept = np.zeros(len(head), np.int64)
         for position, column in enumerate(np.ascontiguousarray(owner.T)):
             at_head = column[head]
             kept[(at_head == column[tail]) & (at_head != NOBODY)] |= 1 << position
-        return Memory(bit, bit[tail] * (owner[head, tail % BITS] == tail), kept)
+        return NgMasks(bit=bit, banned=bit[tail] * (owner[head, tail % BITS] == tail), kept=kept)
 
     def forbid_cycles(self, paths: Iterable[IntArray], longest: int) -> int:
         """Make the jobs within each short cycle remember the job that it repeats. Counts the cycles cut."""
