@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from seqbound.experiments._bench import Tally, design, inputs, run_all
+from seqbound.experiments._bench import BenchProgress, design, inputs, run_all
 from seqbound.experiments._bench.inputs import References, Source
 from seqbound.experiments._reports.files import split_outputs, write_reports
 from seqbound.hybrid._options import Heuristic
@@ -33,7 +33,7 @@ def bench(
     processes: int | None = None,
     scheduler: str | None = None,
     data: _Path | None = None,
-    progress: Callable[[Tally], None] | None = None,
+    progress: Callable[[BenchProgress], None] | None = None,
 ) -> list[dict[str, Any]]:
     """Run each method on each instance with each seed, and return one record a run.
 

@@ -1,14 +1,23 @@
-"""A dynamic program over subsets, one layer for each count of jobs done. A problem supplies its labels.
+"""A labelling algorithm over the subsets of the jobs. A problem supplies its labels as a `SubsetProgram`.
 
-A label is a row of integers that stands for a partial sequence. A layer that outgrows its width loses the
-labels with the highest bounds. The sweep is then a beam search, and proves only the lowest bound it lost.
+A label is a row of integers that stands for a partial sequence: its COST so far, a lower BOUND on all its
+completions, the set of jobs DONE, and whatever else decides the future. Layer k holds the labels of k jobs:
+
+    layer[k + 1] = undominated({label + job: label in layer[k], job not DONE, BOUND < the best known cost})
+
+PARENT and JOB lead back through the layers to the sequence. In the last layer, BOUND is the whole cost.
+
+A label that is dropped has a dominating one, or cannot beat the best known cost, so a sweep is exact.
+A layer that outgrows its width also loses the labels with the highest bounds. The sweep is then a beam
+search. Any cheaper sequence passes through a lost label, so the lowest bound lost is still a lower bound.
 """
 
 from collections.abc import Callable, Generator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from seqbound.problems._instance import Instance
 from seqbound.problems._numbers import IntArray
 from seqbound.runtime._board import Board
 from seqbound.runtime._jit import helper, kernel
@@ -19,14 +28,15 @@ BOUND, COST, PARENT, JOB, DONE = range(5)
 MOST_JOBS = 62
 FIRST_WIDTH, WIDTH_GROWTH, MOST_WIDTH = 128, 6, 200_000
 SLICE_CHILDREN = 40_000
+# The BOUND of a label that is dominated or has no completion.
 BEATEN = 2**62
-PRICELESS = -1
+NO_LAG_ALLOWED = -1
 
 
-class Program(NamedTuple):
+class SubsetProgram(NamedTuple):
     """Labels compete if they agree in the `keys` columns from DONE on. Any later columns are times.
 
-    If `lag_has_price`, a time that is one unit later adds at most one unit to the cost for each job that
+    If `lag_has_cost`, a time that is one unit later adds at most one unit to the cost for each job that
     is left. Otherwise no saving makes up for it.
     """
 
@@ -36,7 +46,7 @@ class Program(NamedTuple):
     expand: Callable[[IntArray, int, int, int, IntArray], int]
     # The most children in which a label may add one job.
     ways: int = 1
-    lag_has_price: bool = True
+    lag_has_cost: bool = True
 
 
 class Layer(NamedTuple):
@@ -54,7 +64,7 @@ def widths(jobs: int, columns: int, memory_limit: int) -> list[int]:
     return [width for width in steps if 2 * width < most] + [max(1, most)] if jobs <= MOST_JOBS else []
 
 
-def sweep(board: Board[Any], program: Program, width: int) -> Generator[None, None, int]:
+def sweep(board: Board[Instance], program: SubsetProgram, width: int) -> Generator[None, None, int]:
     """Offer the best sequence found. Returns a bound on the root's sequences, at most `board.upper`."""
     jobs = len(board.instance)
     labels, lost, trail = program.root[None, :], BEATEN, []
@@ -62,7 +72,7 @@ def sweep(board: Board[Any], program: Program, width: int) -> Generator[None, No
     children = np.empty((chunk * jobs * program.ways, len(program.root)), np.int64)
     for left in reversed(range(jobs)):
         room = min(2 * width + len(children), len(labels) * (left + 1) * program.ways)
-        lag_price = left if program.lag_has_price else PRICELESS
+        lag_cost = left if program.lag_has_cost else NO_LAG_ALLOWED
         layer, size = _empty_layer(room, len(program.root)), 0
         for low in range(0, len(labels), chunk):
             count = program.expand(labels, low, min(len(labels), low + chunk), board.upper, children)
@@ -70,8 +80,8 @@ def sweep(board: Board[Any], program: Program, width: int) -> Generator[None, No
                 kept, lost = _narrow(layer.labels[:size], width, lost)
                 yield
                 layer.first.fill(-1)
-                size = _merge(kept, program.keys, lag_price, layer, 0)
-            size = _merge(children[:count], program.keys, lag_price, layer, size)
+                size = _merge(kept, program.keys, lag_cost, layer, 0)
+            size = _merge(children[:count], program.keys, lag_cost, layer, size)
             yield
         labels, lost = _narrow(layer.labels[:size], width, lost)
         if not len(labels):
@@ -107,19 +117,19 @@ def _trace(trail: list[tuple[np.ndarray, np.ndarray]], label: int) -> list[int]:
 
 
 @helper
-def _beats(label: IntArray, rival: IntArray, keys: int, lag_price: int) -> bool:
+def _dominates(label: IntArray, rival: IntArray, keys: int, lag_cost: int) -> bool:
     for column in range(DONE, DONE + keys):
         if label[column] != rival[column]:
             return False
     lag = 0
     for column in range(DONE + keys, len(label)):
         lag = max(lag, label[column] - rival[column])
-    return label[COST] + lag_price * lag <= rival[COST] and not (lag and lag_price == PRICELESS)
+    return label[COST] + lag_cost * lag <= rival[COST] and not (lag and lag_cost == NO_LAG_ALLOWED)
 
 
 @kernel
-def _merge(children: IntArray, keys: int, lag_price: int, layer: Layer, size: int) -> int:
-    """Add the children that no label beats, and mark the labels that they beat. Returns the new size."""
+def _merge(children: IntArray, keys: int, lag_cost: int, layer: Layer, size: int) -> int:
+    """Add the children that no label dominates, and mark those that they dominate. Returns the new size."""
     for index in range(len(children)):
         child, mixed = children[index], 0
         for column in range(DONE, DONE + keys):
@@ -129,9 +139,9 @@ def _merge(children: IntArray, keys: int, lag_price: int, layer: Layer, size: in
         rival = layer.first[chain]
         while rival >= 0:
             if layer.labels[rival, BOUND] < BEATEN:
-                if _beats(layer.labels[rival], child, keys, lag_price):
+                if _dominates(layer.labels[rival], child, keys, lag_cost):
                     break
-                if _beats(child, layer.labels[rival], keys, lag_price):
+                if _dominates(child, layer.labels[rival], keys, lag_cost):
                     layer.labels[rival, BOUND] = BEATEN
             rival = layer.next[rival]
         if rival < 0:

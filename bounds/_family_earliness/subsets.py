@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seqbound.bounds._family_earliness.targets import SetupRange, Span
-from seqbound.bounds._labels import BEATEN, BOUND, COST, DONE, JOB, PARENT, Program
+from seqbound.bounds._labels import BEATEN, BOUND, COST, DONE, JOB, PARENT, SubsetProgram
 from seqbound.problems._family_earliness import FamilyEarlinessData, earliest_ends
 from seqbound.problems._numbers import IntArray
 from seqbound.runtime._jit import helper, kernel
@@ -29,7 +29,7 @@ class Outlook(NamedTuple):
     first_in_reach_first: IntArray
 
 
-def program(data: FamilyEarlinessData, setups: SetupRange, span: Span) -> Program:
+def program(data: FamilyEarlinessData, setups: SetupRange, span: Span) -> SubsetProgram:
     """The sequences with an earliness of at most `span.high`, each charged for at least `span.low`."""
     end, least, most = earliest_ends(data, span.high), setups.least[data.family], setups.most[data.family]
     bit = 1 << np.unique(data.family, return_inverse=True)[1]
@@ -37,7 +37,7 @@ def program(data: FamilyEarlinessData, setups: SetupRange, span: Span) -> Progra
     outlook = Outlook(end, least, most, bit, np.argsort(least - start), np.argsort(start - most))
     root = np.zeros(COLUMNS, np.int64)
     root[COST], root[FAMILY] = span.low, len(setups.least)
-    return Program(root, COLUMNS - DONE, partial(_expand, data, outlook))
+    return SubsetProgram(root, COLUMNS - DONE, partial(_expand, data, outlook))
 
 
 @helper

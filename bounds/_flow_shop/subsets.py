@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seqbound.bounds._flow_shop.pricing import FloatArray, Prices, price_until, rounding_error
-from seqbound.bounds._labels import BOUND, COST, DONE, JOB, PARENT, Program
+from seqbound.bounds._labels import BOUND, COST, DONE, JOB, PARENT, SubsetProgram
 from seqbound.problems._flow_shop import FlowShopData
 from seqbound.problems._numbers import IntArray
 from seqbound.runtime._jit import helper, kernel
@@ -25,9 +25,9 @@ class Outlook(NamedTuple):
     rounding: float
 
 
-def program(data: FlowShopData, prices: Prices, onward: FloatArray) -> Program:
+def program(data: FlowShopData, prices: Prices, onward: FloatArray) -> SubsetProgram:
     outlook = Outlook(np.argsort(data.first), prices, onward, rounding_error(prices, len(data.first)))
-    return Program(np.zeros(FREE + data.machines, np.int64), 1, partial(_expand, data, outlook))
+    return SubsetProgram(np.zeros(FREE + data.machines, np.int64), 1, partial(_expand, data, outlook))
 
 
 @helper

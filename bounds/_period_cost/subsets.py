@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqbound.bounds._labels import BOUND, COST, DONE, JOB, PARENT, Program
+from seqbound.bounds._labels import BOUND, COST, DONE, JOB, PARENT, SubsetProgram
 from seqbound.bounds._period_cost.paths import Floats, PathLabels, least_onward
 from seqbound.problems._numbers import IntArray
 from seqbound.problems._period_cost import PeriodCostData
@@ -28,11 +28,13 @@ class PathCompletion(NamedTuple):
     rounding: float
 
 
-def program(data: PeriodCostData, completion: PathCompletion) -> Program:
+def program(data: PeriodCostData, completion: PathCompletion) -> SubsetProgram:
     root = np.zeros(COLUMNS, np.int64)
     root[LAST] = len(data.duration)
     expand = partial(_expand, data, completion)
-    return Program(root=root, keys=USED - DONE, expand=expand, ways=len(data.capacity), lag_has_price=False)
+    return SubsetProgram(
+        root=root, keys=USED - DONE, expand=expand, ways=len(data.capacity), lag_has_cost=False
+    )
 
 
 @kernel

@@ -11,14 +11,15 @@ from typing import NamedTuple
 from seqbound.experiments._bench import log
 from seqbound.experiments._bench.cluster import run_on_cluster
 from seqbound.experiments._bench.log import Record
-from seqbound.experiments._bench.orders import pack
+from seqbound.experiments._bench.packing import pack
 from seqbound.experiments._bench.processes import Pending, Results, run_locally
 from seqbound.experiments._bench.run import Run, describe, instance_digest
 from seqbound.hybrid._options import available_cores
 from seqbound.problems import InputError
+from seqbound.problems._errors import option
 
 
-class Tally(NamedTuple):
+class BenchProgress(NamedTuple):
     """How far a bench is. `done` counts the `resumed` runs, which the log already had."""
 
     done: int
@@ -36,7 +37,7 @@ def run_all(
     *,
     processes: int | None = None,
     scheduler: str | None = None,
-    progress: Callable[[Tally], None] | None = None,
+    progress: Callable[[BenchProgress], None] | None = None,
     retry_failed: bool = False,
 ) -> list[Record]:
     """Do the runs missing from the log `out`, and return one record for each of `runs`, in order.
@@ -46,7 +47,9 @@ def run_all(
     if processes is not None and (not isinstance(processes, int) or processes < 1):
         raise InputError(f"processes: expected a count above 0, found {processes!r:.40}")
     if processes is not None and scheduler is not None:
-        raise InputError("processes: a cluster brings its own, so give processes or a scheduler, not both")
+        raise InputError(
+            f"give {option('processes')} or {option('scheduler')}, not both: a cluster has its own workers"
+        )
     runs = list(runs)
     descriptions = describe_all(runs)
     with log.appending(out) as (logged, append):
@@ -87,21 +90,30 @@ def _record(description: Record, result: Record) -> Record:
 
 
 class _Counter:
-    def __init__(self, total: int, resumed: Iterable[Record], show: Callable[[Tally], None] | None) -> None:
+    def __init__(
+        self, total: int, resumed: Iterable[Record], show: Callable[[BenchProgress], None] | None
+    ) -> None:
         errors = [record["error"] for record in resumed]
-        self._tally = Tally(len(errors), total, len(errors), sum(map(bool, errors)), None, None)
-        self._show = show or (lambda tally: None)
+        self._progress = BenchProgress(
+            done=len(errors),
+            total=total,
+            resumed=len(errors),
+            failed=sum(map(bool, errors)),
+            seconds_left=None,
+            record=None,
+        )
+        self._show = show or (lambda progress: None)
         self._started = time.monotonic()
-        self._show(self._tally)
+        self._show(self._progress)
 
     def count(self, record: Record) -> None:
-        tally = self._tally
-        done = tally.done + 1
-        seconds_a_run = (time.monotonic() - self._started) / (done - tally.resumed)
-        self._tally = tally._replace(
+        before = self._progress
+        done = before.done + 1
+        seconds_a_run = (time.monotonic() - self._started) / (done - before.resumed)
+        self._progress = before._replace(
             done=done,
-            failed=tally.failed + bool(record["error"]),
-            seconds_left=seconds_a_run * (tally.total - done),
+            failed=before.failed + bool(record["error"]),
+            seconds_left=seconds_a_run * (before.total - done),
             record=record,
         )
-        self._show(self._tally)
+        self._show(self._progress)

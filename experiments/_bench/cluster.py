@@ -10,9 +10,10 @@ from operator import length_hint
 from typing import Any
 
 from seqbound.experiments._bench.log import Record
-from seqbound.experiments._bench.orders import Order
+from seqbound.experiments._bench.packing import PackedRun
 from seqbound.experiments._bench.processes import Pending, Results, Worker, failure
 from seqbound.problems import InputError
+from seqbound.problems._errors import option
 
 CONNECT_SECONDS = 10
 # Runs sent ahead for each thread of the cluster: enough to keep it busy, few enough to bound its memory.
@@ -33,11 +34,11 @@ def run_on_cluster(pending: Pending, address: str) -> Results:
         while True:
             for run_id in islice(waiting, max(0, BACKLOG * _threads(client, address) - len(sent))):
                 try:
-                    order = pending[run_id]()
+                    packed = pending[run_id]()
                 except Exception as error:
                     yield run_id, failure(error)
                 else:
-                    future = _submit(client, order)
+                    future = _submit(client, packed)
                     sent[future] = run_id
                     ended.add(future)
             if sent:
@@ -63,12 +64,14 @@ def _connect(address: str) -> Any:
         from distributed import Client
     except ImportError:
         raise InputError(
-            "--scheduler needs Dask: install seqbound with its extra, 'seqbound[dask]'"
+            f"{option('scheduler')} needs Dask: install seqbound with its extra, 'seqbound[dask]'"
         ) from None
     try:
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise InputError(f"--scheduler: no Dask scheduler answers at {address}: {error}") from None
+        raise InputError(
+            f"{option('scheduler', address)}: no Dask scheduler answers there: {error}"
+        ) from None
 
 
 def _threads(client: Any, address: str) -> int:
@@ -78,10 +81,10 @@ def _threads(client: Any, address: str) -> int:
         raise _lost(address) from None
 
 
-def _submit(client: Any, order: Order) -> Any:
+def _submit(client: Any, packed: PackedRun) -> Any:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Sending large graph")
-        return client.submit(_carry_out, order.payload, order.deadline, pure=False)
+        return client.submit(_carry_out, packed.payload, packed.deadline, pure=False)
 
 
 def _result(future: Any, address: str) -> Record:
@@ -98,7 +101,9 @@ def _result(future: Any, address: str) -> Record:
 
 
 def _lost(address: str) -> InputError:
-    return InputError(f"--scheduler: lost {address}; the finished runs are kept, so run again to go on")
+    return InputError(
+        f"{option('scheduler', address)}: connection lost; finished runs are kept, so run again to go on"
+    )
 
 
 def _carry_out(payload: bytes, deadline: float | None) -> Record:
@@ -106,4 +111,4 @@ def _carry_out(payload: bytes, deadline: float | None) -> Record:
     if not hasattr(_this_thread, "worker"):
         _this_thread.worker = Worker()
     worker: Worker = _this_thread.worker
-    return worker.carry_out(Order(payload, deadline))
+    return worker.carry_out(PackedRun(payload, deadline))

@@ -9,7 +9,7 @@ from seqbound.heuristics._catalog import METHODS
 from seqbound.hybrid._options import Heuristic
 from seqbound.hybrid._solve import heuristic_named
 from seqbound.problems import InputError
-from seqbound.problems._errors import unknown
+from seqbound.problems._errors import option, unknown
 
 MAX_RUNS = 1_000_000
 
@@ -31,21 +31,26 @@ def cross(
     if (count := len(entries) * len(contenders) * seeds) > MAX_RUNS:
         raise InputError(f"a bench holds at most {MAX_RUNS:,} runs, not {count:,}")
     if stop_at_reference and all(entry.reference is None for entry in entries):
-        raise InputError("--stop-at-reference needs reference values: name a public set, or give --reference")
+        raise InputError(
+            f"{option('stop_at_reference')} needs reference values: "
+            f"name a public set, or give {option('reference')}"
+        )
     _require_a_use(contenders, entries)
     return [
         Run(
-            instance,
-            method,
+            entry.instance,
+            contender.method,
             seed,
-            label,
-            group,
-            {**options, "target": reference} if stop_at_reference else options,
-            reference,
+            label=contender.label,
+            group=entry.group,
+            options={**contender.options, "target": entry.reference}
+            if stop_at_reference
+            else contender.options,
+            reference=entry.reference,
         )
         for seed in range(seeds)
-        for instance, group, reference in entries
-        for label, method, options in contenders
+        for entry in entries
+        for contender in contenders
     ]
 
 
@@ -85,7 +90,7 @@ def line_up(
         known = [name for each in chosen if each in METHODS for name in METHODS[str(each)].parameters]
         raise unknown("parameter", key, dict.fromkeys(known))
     if solver and not models and not {"auto", "exact"} & set(chosen):
-        raise InputError("--solver: none of the methods uses a solver")
+        raise InputError(f"{option('solver', solver)}: none of the methods uses a solver")
     exact = {**common, "solver": solver}
     return contenders + [Contender(f"exact {model}", "exact", exact | {"model": model}) for model in models]
 

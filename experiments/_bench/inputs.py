@@ -16,6 +16,7 @@ from seqbound.data._public_sets import SETS, Entry
 from seqbound.data._read import blaming, read_all
 from seqbound.data._text import decode, read_bytes
 from seqbound.problems import InputError, Instance
+from seqbound.problems._errors import option
 
 Source = Instance | str | PathLike[str]
 References = Mapping[str, float] | str | PathLike[str]
@@ -68,7 +69,7 @@ def _of_folder(folder: Path) -> Iterator[Entry]:
                 )
 
 
-def natural_order(name: str) -> list[Any]:
+def natural_order(name: str) -> list[int | str]:
     """A sort key that puts 9 before 10."""
     return [int(part) if at % 2 else part for at, part in enumerate(re.split(r"(\d{1,18})", name))]
 
@@ -87,7 +88,7 @@ def match_references(source: References, names: Iterable[str]) -> dict[str, floa
     matched = {name: values.get(name, by_stem.get(name)) for name in names}
     if all(value is None for value in matched.values()):
         example = f", such as {next(iter(matched))!r}" if matched else ""
-        raise InputError(f"--reference: has a value for none of the instances{example}")
+        raise InputError(f"{option('reference')} has a value for none of the instances{example}")
     return {name: value for name, value in matched.items() if value is not None}
 
 

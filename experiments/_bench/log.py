@@ -114,7 +114,7 @@ def _scan(file: IO[bytes], path: object) -> tuple[dict[str, Record], int]:
     return records, length
 
 
-def _require_record(record: Any, place: str) -> None:
+def _require_record(record: object, place: str) -> None:
     if isinstance(record, dict) and record.get("format", FORMAT) != FORMAT:
         raise InputError(f"{place} has format {record['format']!r:.20}; this version reads format {FORMAT}")
     if not isinstance(record, dict) or not record.keys() >= _KEYS:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from statistics import mean as exact_mean
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from seqbound.experiments._bench.inputs import natural_order
 from seqbound.experiments._bench.log import Record
@@ -38,7 +38,9 @@ class Case:
         return max((bound for bound in bounds if bound is not None), default=None)
 
 
-class Grid(NamedTuple):
+class ResultMatrix(NamedTuple):
+    """The runs of a bench, by instance and method."""
+
     cases: list[Case]
     methods: list[str]
 
@@ -49,7 +51,7 @@ class Grid(NamedTuple):
         return {group: groups[group] for group in sorted(groups, key=natural_order)}
 
 
-def arrange(records: Iterable[Record]) -> Grid:
+def arrange(records: Iterable[Record]) -> ResultMatrix:
     distinct = list({(record["id"], record["label"]): record for record in records}.values())
     labels = _labels(distinct)
     cases: dict[str, Case] = {}
@@ -62,7 +64,7 @@ def arrange(records: Iterable[Record]) -> Grid:
     for digest, case in cases.items():
         if namesakes[case.name] > 1:
             case.name += f" ({digest[:6]})"
-    return Grid(
+    return ResultMatrix(
         sorted(cases.values(), key=lambda case: natural_order(case.name)), list(dict.fromkeys(labels))
     )
 
@@ -130,7 +132,7 @@ def wilcoxon(first: Sequence[float], second: Sequence[float]) -> Test:
     return _test("wilcoxon", differences) if differences and len(first) > 1 else Test()
 
 
-def _test(name: str, *samples: Sequence[float], **options: Any) -> Test:
+def _test(name: str, *samples: Sequence[float], **options: bool) -> Test:
     from scipy import stats
 
     with warnings.catch_warnings():

@@ -16,7 +16,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 
 from seqbound.experiments._bench.log import Record
-from seqbound.experiments._bench.orders import Order
+from seqbound.experiments._bench.packing import PackedRun
 
 # The arguments are the import path of the process that starts the worker.
 _START = (
@@ -25,7 +25,7 @@ _START = (
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 # Each run's id, with a function that packs it. Packing late keeps one copy of an instance in memory.
-Pending = Mapping[str, Callable[[], Order]]
+Pending = Mapping[str, Callable[[], PackedRun]]
 Results = Generator[tuple[str, Record], None, None]
 
 
@@ -37,7 +37,7 @@ class Worker:
         self._lock = threading.Lock()
         self._is_closed = False
 
-    def carry_out(self, order: Order) -> Record:
+    def carry_out(self, packed: PackedRun) -> Record:
         process = self._running_process()
         assert process.stdin and process.stdout
         is_overdue = threading.Event()
@@ -46,17 +46,17 @@ class Worker:
             is_overdue.set()
             _kill(process)
 
-        timer = threading.Timer(min(order.deadline or threading.TIMEOUT_MAX, threading.TIMEOUT_MAX), give_up)
+        timer = threading.Timer(min(packed.deadline or threading.TIMEOUT_MAX, threading.TIMEOUT_MAX), give_up)
         timer.daemon = True
         timer.start()
         try:
-            pickle.dump(order.payload, process.stdin)
+            pickle.dump(packed.payload, process.stdin)
             process.stdin.flush()
             result: Record = pickle.load(process.stdout)
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
             _end(process)
             if is_overdue.is_set():
-                return {"error": f"stopped after {order.deadline:g} s, far past its time limit"}
+                return {"error": f"stopped after {packed.deadline:g} s, far past its time limit"}
             return {"error": f"the worker process crashed ({_cause(process.returncode)})"}
         finally:
             timer.cancel()

@@ -52,9 +52,10 @@ def method_name(method: str | Heuristic) -> str:
 
 def instance_digest(instance: Instance) -> str:
     """A hash of the numbers and job ids, whatever the instance's name or file format."""
-    head = instance.problem, instance.ids, core(instance).time_scale, core(instance).cost_scale
+    scaled = core(instance)
+    head = instance.problem, instance.ids, scaled.time_scale, scaled.cost_scale
     digest = hashlib.sha256(repr(head).encode())
-    for value in core(instance).data:
+    for value in scaled.data:
         array = np.ascontiguousarray(value)
         digest.update(repr(array.shape).encode())
         digest.update(array.data)
@@ -124,7 +125,7 @@ def _code_digest(run: Run) -> str:
     return _short_hash(repr((text, bound, run.label if callable(run.method) else None)))
 
 
-def _plain(value: object) -> Any:
+def _plain(value: object) -> object:
     if isinstance(value, np.generic | np.ndarray):
         return value.tolist()
     raise TypeError(f"found {value!r:.40}")

@@ -1,4 +1,4 @@
-"""The inside of a worker process: it reads orders from standard input, and answers each with a result."""
+"""The inside of a worker process: it reads packed runs from standard input, and answers with results."""
 
 import gc
 import os
@@ -12,7 +12,7 @@ from contextlib import suppress
 from functools import cache
 from importlib import metadata
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 from seqbound.data._generators import generate
 from seqbound.experiments._bench.log import NO_RESULT, Record
@@ -29,28 +29,28 @@ def serve() -> None:
     requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    orders: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(requests, orders), daemon=True).start()
+    payloads: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(requests, payloads), daemon=True).start()
     while True:
-        result = carry_out(orders.get())
+        result = carry_out(payloads.get())
         sys.stdout.flush()
         pickle.dump(result, answers)
         answers.flush()
 
 
-def _listen(requests: IO[bytes], orders: "queue.SimpleQueue[bytes]") -> None:
+def _listen(requests: IO[bytes], payloads: "queue.SimpleQueue[bytes]") -> None:
     """The pipe closes when the bench ends, even by a kill, and the worker ends with it."""
     try:
         while True:
-            orders.put(pickle.load(requests))
+            payloads.put(pickle.load(requests))
     finally:
         os._exit(0)
 
 
-def carry_out(order: bytes) -> Record:
+def carry_out(payload: bytes) -> Record:
     """Solve a pickled (instance, method, keywords)."""
     try:
-        instance, method, keywords = pickle.loads(order)
+        instance, method, keywords = pickle.loads(payload)
         if isinstance(method, str) and (method == "auto" or method in METHODS):
             _warm_up(instance.problem, method)
         _reset_peak_memory()
@@ -72,7 +72,7 @@ def _warm_up(problem: str, method: str) -> None:
 
 
 @cache
-def versions() -> dict[str, Any]:
+def versions() -> dict[str, str]:
     found = {"python": platform.python_version(), "platform": platform.platform()}
     for package in _PACKAGES:
         with suppress(metadata.PackageNotFoundError):

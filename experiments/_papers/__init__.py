@@ -5,7 +5,7 @@ from typing import Protocol
 
 from seqbound.experiments._bench import Record, Run
 from seqbound.experiments._papers import family_earliness, flow_shop, gvns, period_cost, sa_tabu
-from seqbound.experiments._reports.table import Table
+from seqbound.experiments._reports.table import ReportTable
 from seqbound.problems._errors import unknown
 
 
@@ -18,7 +18,7 @@ class Paper(Protocol):
 
     def runs(self, is_full: bool, data: Path | None) -> list[Run]: ...
 
-    def tables(self, records: list[Record]) -> list[Table]: ...
+    def tables(self, records: list[Record]) -> list[ReportTable]: ...
 
 
 PAPERS: dict[str, Paper] = {

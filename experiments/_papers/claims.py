@@ -4,13 +4,13 @@ from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple
 
 from seqbound.experiments._bench.measures import Case, mean
-from seqbound.experiments._reports.table import Format, Table, text
+from seqbound.experiments._reports.table import Format, ReportTable, text
 
 SIGNIFICANCE = 0.05
 _VERDICTS = {True: "yes", False: "no", "partly": "partly", None: "too few runs"}
 
 
-class Claim(NamedTuple):
+class PaperClaim(NamedTuple):
     statement: str
     published: str
     ours: str
@@ -18,17 +18,21 @@ class Claim(NamedTuple):
     holds: bool | Literal["partly"] | None
 
 
-def by_classes(statement: str, published: Sequence[bool], ours: Sequence[bool]) -> Claim:
+def by_classes(statement: str, published: Sequence[bool], ours: Sequence[bool]) -> PaperClaim:
     """A claim about each class. It holds partly if it is true of over half as many as in the paper."""
     paper, own = sum(published), sum(ours)
-    figures = f"{paper} of {len(ours)} classes", f"{own} of {len(ours)}"
-    return Claim(statement, *figures, "partly" if paper / 2 < own < paper else own >= max(1, paper))
+    return PaperClaim(
+        statement,
+        published=f"{paper} of {len(ours)} classes",
+        ours=f"{own} of {len(ours)}",
+        holds="partly" if paper / 2 < own < paper else own >= max(1, paper),
+    )
 
 
-def claims_table(claims: Iterable[Claim], note: str = "") -> Table:
+def claims_table(claims: Iterable[PaperClaim], note: str = "") -> ReportTable:
     columns = dict.fromkeys(("claim", "published", "ours", "holds"), text)
-    rows = [[*claim[:3], _VERDICTS[claim.holds]] for claim in claims]
-    return Table("claims", "The paper's claims", columns, rows, note)
+    rows = [[claim.statement, claim.published, claim.ours, _VERDICTS[claim.holds]] for claim in claims]
+    return ReportTable("claims", "The paper's claims", columns, rows, note)
 
 
 def shown(show: Format, value: float | None) -> str:

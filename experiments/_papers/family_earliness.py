@@ -8,8 +8,8 @@ from seqbound.data._public_sets import Entry, shipped_table
 from seqbound.experiments._bench import Record, Run
 from seqbound.experiments._bench.design import Contender, cross
 from seqbound.experiments._bench.measures import arrange, mean
-from seqbound.experiments._papers.claims import Claim, by_classes, claims_table, means, solved_by
-from seqbound.experiments._reports.table import Table, text
+from seqbound.experiments._papers.claims import PaperClaim, by_classes, claims_table, means, solved_by
+from seqbound.experiments._reports.table import ReportTable, text
 
 CITATION = "Mohammed, Scheduling job families with setups on a single machine"
 QUICK_CLASSES = [("medium", jobs, 4) for jobs in (10, 100, 500)]
@@ -42,7 +42,7 @@ def runs(is_full: bool, data: Path | None) -> list[Run]:
     return cross(entries, _CONTENDERS, seeds=1)
 
 
-def tables(records: list[Record]) -> list[Table]:
+def tables(records: list[Record]) -> list[ReportTable]:
     groups, labels = arrange(records).by_group(), [each.label for each in _CONTENDERS]
     rows: list[list[object]] = []
     ours, theirs = [], []
@@ -55,14 +55,14 @@ def tables(records: list[Record]) -> list[Table]:
     columns = {"setups/jobs/families": text, "source": text, **dict.fromkeys(labels, "{:,.0f}".format)}
     note = "+ini starts from mswt. The paper's own instances are not public. Our search has 0.1 s."
     return [
-        Table("published classes", "Mean objectives, beside the paper", columns, rows, note),
+        ReportTable("published classes", "Mean objectives, beside the paper", columns, rows, note),
         claims_table(
             _claims(ours, theirs), "A claim holds if it is true of as many classes as in the paper."
         ),
     ]
 
 
-def _claims(ours: list[Means], theirs: list[Means]) -> list[Claim]:
+def _claims(ours: list[Means], theirs: list[Means]) -> list[PaperClaim]:
     tests = {
         "memetic+ini is the best of the seven": lambda row: (
             row["memetic+ini"] <= min(row[label] for label in _PAPERS_COLUMNS)

@@ -7,8 +7,15 @@ from seqbound.data._generators import generate
 from seqbound.data._public_sets import shipped_table
 from seqbound.experiments._bench import Record, Run
 from seqbound.experiments._bench.measures import Case, arrange, excess, mean, paired_t
-from seqbound.experiments._papers.claims import SIGNIFICANCE, Claim, claims_table, means, shown, solved_by
-from seqbound.experiments._reports.table import Table, p_value, share, tenths, text
+from seqbound.experiments._papers.claims import (
+    SIGNIFICANCE,
+    PaperClaim,
+    claims_table,
+    means,
+    shown,
+    solved_by,
+)
+from seqbound.experiments._reports.table import ReportTable, p_value, share, tenths, text
 from seqbound.report._text import amount
 
 CITATION = "The paper on a hybrid simulated annealing for the two-stage flexible flow shop (GA and GA-SA)"
@@ -31,7 +38,7 @@ def runs(is_full: bool, data: Path | None) -> list[Run]:
     return planned
 
 
-def tables(records: list[Record]) -> list[Table]:
+def tables(records: list[Record]) -> list[ReportTable]:
     groups = {name: solved_by(cases, *_METHODS) for name, cases in arrange(records).by_group().items()}
     theirs = {f"{row['jobs']} jobs": row for row in shipped_table("flow-shop")}
     rows: list[list[object]] = []
@@ -48,7 +55,9 @@ def tables(records: list[Record]) -> list[Table]:
     )
     published_lead = mean(float(row["percent_better"]) / 100 for row in theirs.values())
     return [
-        Table("published sizes", "ga and ga-sa, beside the paper", columns | {"optimum": tenths}, rows, note),
+        ReportTable(
+            "published sizes", "ga and ga-sa, beside the paper", columns | {"optimum": tenths}, rows, note
+        ),
         claims_table([_is_optimal(small), *_beats_ga(large, published_lead or 0)]),
     ]
 
@@ -61,16 +70,16 @@ def _optimum(case: Case) -> float | None:
     return case.best if "auto" in case.runs and case.best == case.bound else None
 
 
-def _is_optimal(cases: Sequence[Case]) -> Claim:
+def _is_optimal(cases: Sequence[Case]) -> PaperClaim:
     hits = [value == _optimum(case) for case in cases for value in case.values("ga-sa")]
     ours = f"{amount(sum(hits))} of {amount(len(hits))} runs"
-    return Claim("ga-sa is optimal at 5 and 10 jobs", "always", ours, bool(hits) and all(hits))
+    return PaperClaim("ga-sa is optimal at 5 and 10 jobs", "always", ours, bool(hits) and all(hits))
 
 
-def _beats_ga(cases: Sequence[Case], published_lead: float) -> list[Claim]:
+def _beats_ga(cases: Sequence[Case], published_lead: float) -> list[PaperClaim]:
     lead, p = _lead(cases) or 0, paired_t(means(cases, "ga"), means(cases, "ga-sa")).p
     is_better = lead > 0 and p is not None and p < SIGNIFICANCE
     return [
-        Claim("ga-sa beats ga at 15 and 20 jobs", "no test", f"paired p {shown(p_value, p)}", is_better),
-        Claim("by as much as published", share(published_lead), share(lead), lead >= published_lead),
+        PaperClaim("ga-sa beats ga at 15 and 20 jobs", "no test", f"paired p {shown(p_value, p)}", is_better),
+        PaperClaim("by as much as published", share(published_lead), share(lead), lead >= published_lead),
     ]

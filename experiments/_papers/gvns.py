@@ -7,7 +7,7 @@ from seqbound.experiments._bench import Record, Run
 from seqbound.experiments._bench.measures import arrange
 from seqbound.experiments._papers import tardiness
 from seqbound.experiments._papers.claims import claims_table
-from seqbound.experiments._reports.table import Table
+from seqbound.experiments._reports.table import ReportTable
 
 CITATION = (
     "Kirlik and Oguz, A variable neighborhood search for minimizing total weighted tardiness "
@@ -22,13 +22,13 @@ def runs(is_full: bool, data: Path | None) -> list[Run]:
     return tardiness.best_of_runs("gvns", SEEDS if is_full else QUICK_SEEDS, SEEDS, is_full, data)
 
 
-def tables(records: list[Record]) -> list[Table]:
-    grid = arrange(records)
+def tables(records: list[Record]) -> list[ReportTable]:
+    matrix = arrange(records)
     theirs = published("wtsds", "gvns_best_of_20") | published("rubin", "gvns_best_of_20")
-    ours, on_rubin = (tardiness.our_best(grid, "gvns", name) for name in ("wtsds", "rubin"))
+    ours, on_rubin = (tardiness.our_best(matrix, "gvns", name) for name in ("wtsds", "rubin"))
     claims = [
         *tardiness.reaches("as often at the optimum", "wtsds", ours, theirs),
         *(tardiness.beats(rival, column, ours, theirs) for rival, column in _RIVALS.items()),
         *tardiness.reaches("as often at Rubin's best", "rubin", on_rubin, theirs),
     ]
-    return [tardiness.classes_table(grid, "gvns", theirs), claims_table(claims, tardiness.NOTE)]
+    return [tardiness.classes_table(matrix, "gvns", theirs), claims_table(claims, tardiness.NOTE)]

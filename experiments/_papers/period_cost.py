@@ -10,13 +10,13 @@ from seqbound.experiments._bench import Record, Run
 from seqbound.experiments._bench.measures import Case, arrange, excess, mean, welch_t
 from seqbound.experiments._papers.claims import (
     SIGNIFICANCE,
-    Claim,
+    PaperClaim,
     by_classes,
     claims_table,
     means,
     solved_by,
 )
-from seqbound.experiments._reports.table import Table, hundredths, share, text
+from seqbound.experiments._reports.table import ReportTable, hundredths, share, text
 from seqbound.report._text import amount
 
 CITATION = "The paper on single-machine scheduling with setup, holding and delay costs (HSA and RBS)"
@@ -53,12 +53,15 @@ class _Figures(NamedTuple):
     t: float | None
     is_significant: bool
 
+    def cells(self) -> list[float | None]:
+        return [self.hsa_at_best, self.rbs_at_best, self.hsa_pre, self.rbs_pre, self.t]
+
     @property
     def hsa_leads(self) -> bool:
         return (self.hsa_pre or 0) < (self.rbs_pre or 0)
 
 
-def tables(records: list[Record]) -> list[Table]:
+def tables(records: list[Record]) -> list[ReportTable]:
     groups = arrange(records).by_group()
     ours = {group: _measure(solved_by(cases, *_METHODS)) for group, cases in groups.items()}
     theirs = {row["class"]: _published(row) for row in shipped_table("period-cost") if row["class"] in ours}
@@ -66,8 +69,8 @@ def tables(records: list[Record]) -> list[Table]:
         row
         for group, cases in groups.items()
         for row in (
-            [group, "published", INSTANCES, *theirs[group][:-1]],
-            [group, "ours", len(solved_by(cases, *_METHODS)), *ours[group][:-1]],
+            [group, "published", INSTANCES, *theirs[group].cells()],
+            [group, "ours", len(solved_by(cases, *_METHODS)), *ours[group].cells()],
         )
     ]
     columns = {
@@ -81,7 +84,7 @@ def tables(records: list[Record]) -> list[Table]:
         "on which a method found no schedule are left out. The paper's own instances are not public."
     )
     return [
-        Table("published classes", "hsa and rbs, beside the paper", columns, rows, note),
+        ReportTable("published classes", "hsa and rbs, beside the paper", columns, rows, note),
         claims_table(_claims(ours, theirs), "Significance is by Welch's test, one-sided at 5%."),
     ]
 
@@ -100,8 +103,8 @@ def _published(row: dict[str, str]) -> _Figures:
     return _Figures(hsa, rbs, hsa_pre, rbs_pre, t, row["significant"] == "yes")
 
 
-def _claims(ours: dict[str, _Figures], theirs: dict[str, _Figures]) -> list[Claim]:
-    def claim(statement: str, attribute: str) -> Claim:
+def _claims(ours: dict[str, _Figures], theirs: dict[str, _Figures]) -> list[PaperClaim]:
+    def claim(statement: str, attribute: str) -> PaperClaim:
         paper, own = ([getattr(each, attribute) for each in side.values()] for side in (theirs, ours))
         return by_classes(statement, paper, own)
 

@@ -6,8 +6,8 @@ from seqbound.data._public_sets import published
 from seqbound.experiments._bench import Record, Run
 from seqbound.experiments._bench.measures import arrange, excess, mean
 from seqbound.experiments._papers import tardiness
-from seqbound.experiments._papers.claims import Claim, claims_table
-from seqbound.experiments._reports.table import Table, share
+from seqbound.experiments._papers.claims import PaperClaim, claims_table
+from seqbound.experiments._reports.table import ReportTable, share
 
 CITATION = (
     "Lin and Ying, A hybrid approach for single-machine tardiness problems "
@@ -22,20 +22,20 @@ def runs(is_full: bool, data: Path | None) -> list[Run]:
     return tardiness.best_of_runs("sa-tabu", SEEDS if is_full else QUICK_SEEDS, RUBIN_SEEDS, is_full, data)
 
 
-def tables(records: list[Record]) -> list[Table]:
-    grid = arrange(records)
+def tables(records: list[Record]) -> list[ReportTable]:
+    matrix = arrange(records)
     theirs = published("wtsds", "sa_tabu_best_of_10") | published("rubin", "sa_tabu_best_of_20")
-    ours, on_rubin = (tardiness.our_best(grid, "sa-tabu", name) for name in ("wtsds", "rubin"))
+    ours, on_rubin = (tardiness.our_best(matrix, "sa-tabu", name) for name in ("wtsds", "rubin"))
     claims = [
         _improves_on_cicirello(ours, theirs),
         *tardiness.reaches("as often at the optimum", "wtsds", ours, theirs),
         *(tardiness.beats(rival, column, ours, theirs) for rival, column in _RIVALS.items()),
         *tardiness.reaches("as often at Rubin's best", "rubin", on_rubin, theirs),
     ]
-    return [tardiness.classes_table(grid, "sa-tabu", theirs), claims_table(claims, tardiness.NOTE)]
+    return [tardiness.classes_table(matrix, "sa-tabu", theirs), claims_table(claims, tardiness.NOTE)]
 
 
-def _improves_on_cicirello(ours: tardiness.Values, theirs: tardiness.Values) -> Claim:
+def _improves_on_cicirello(ours: tardiness.Values, theirs: tardiness.Values) -> PaperClaim:
     base = published("wtsds", "cicirello")
     paper, own = (-(mean(excess(each[name], base[name]) for name in ours) or 0) for each in (theirs, ours))
-    return Claim("mean gain on Cicirello's", share(paper), share(own), own > 0)
+    return PaperClaim("mean gain on Cicirello's", share(paper), share(own), own > 0)

@@ -8,9 +8,9 @@ from seqbound.data import _public_sets
 from seqbound.data._public_sets import published
 from seqbound.experiments._bench import Run
 from seqbound.experiments._bench.design import Contender, cross
-from seqbound.experiments._bench.measures import Case, Grid, excess, mean, paired_t, standing
-from seqbound.experiments._papers.claims import SIGNIFICANCE, Claim, shown, solved_by
-from seqbound.experiments._reports.table import Table, hundredths, share, text
+from seqbound.experiments._bench.measures import Case, ResultMatrix, excess, mean, paired_t, standing
+from seqbound.experiments._papers.claims import SIGNIFICANCE, PaperClaim, shown, solved_by
+from seqbound.experiments._reports.table import ReportTable, hundredths, share, text
 from seqbound.problems import InputError
 from seqbound.report._text import amount
 
@@ -30,12 +30,12 @@ def best_of_runs(method: str, seeds: int, rubin_seeds: int, is_full: bool, data:
     return runs
 
 
-def our_best(grid: Grid, method: str, public_set: str) -> dict[str, float]:
-    cases = [case for case in solved_by(grid.cases, method) if case.group.startswith(public_set)]
+def our_best(matrix: ResultMatrix, method: str, public_set: str) -> dict[str, float]:
+    cases = [case for case in solved_by(matrix.cases, method) if case.group.startswith(public_set)]
     return {case.name: min(case.values(method)) for case in cases}
 
 
-def classes_table(grid: Grid, method: str, theirs: Values) -> Table:
+def classes_table(matrix: ResultMatrix, method: str, theirs: Values) -> ReportTable:
     def row(group: str, cases: Sequence[Case]) -> list[object]:
         references = [case.reference or 0 for case in cases]
         paper = [theirs[case.name] for case in cases]
@@ -54,15 +54,15 @@ def classes_table(grid: Grid, method: str, theirs: Values) -> Table:
         **dict.fromkeys(("published excess", "our excess"), share),
         "seconds a run": hundredths,
     }
-    rows = [row(group, solved_by(cases, method)) for group, cases in grid.by_group().items()]
+    rows = [row(group, solved_by(cases, method)) for group, cases in matrix.by_group().items()]
     note = (
         "Means of each instance's best run. Excess is over the optimum (for Rubin's instances, the best "
         "published value), and leaves out values above an optimum of 0."
     )
-    return Table("published classes", f"{method}, beside the paper", columns, rows, note)
+    return ReportTable("published classes", f"{method}, beside the paper", columns, rows, note)
 
 
-def beats(rival: str, column: str, ours: Values, theirs: Values) -> Claim:
+def beats(rival: str, column: str, ours: Values, theirs: Values) -> PaperClaim:
     """The paper's paired t-test against a rival's published values, on the instances that we ran."""
     rivals = {name: value for name, value in published("wtsds", column).items() if name in ours}
 
@@ -76,16 +76,16 @@ def beats(rival: str, column: str, ours: Values, theirs: Values) -> Claim:
     (paper, paper_wins), (own, we_win) = compared(theirs), compared(ours)
     # A sample on which the paper's own values show nothing cannot speak against the paper.
     holds = False if we_win is None and paper_wins else we_win
-    return Claim(f"significantly better than {rival}", paper, own, holds)
+    return PaperClaim(f"significantly better than {rival}", paper, own, holds)
 
 
-def reaches(statement: str, public_set: str, ours: Values, theirs: Values) -> list[Claim]:
+def reaches(statement: str, public_set: str, ours: Values, theirs: Values) -> list[PaperClaim]:
     references = published(public_set)
     paper, own = (sum(values[name] <= references[name] for name in ours) for values in (theirs, ours))
     count = len(ours)
     # The quick form has fewer runs than the paper to take the best of.
     holds = own >= paper or (False if count == len(references) else None)
-    return [Claim(statement, f"{paper} of {count}", f"{own} of {count}", holds)] if ours else []
+    return [PaperClaim(statement, f"{paper} of {count}", f"{own} of {count}", holds)] if ours else []
 
 
 NOTE = (

@@ -10,7 +10,7 @@ from seqbound.data._csv_text import guarded
 from seqbound.experiments._bench import Record
 from seqbound.experiments._bench.measures import arrange
 from seqbound.experiments._reports import latex, summary
-from seqbound.experiments._reports.table import Table
+from seqbound.experiments._reports.table import ReportTable
 from seqbound.problems import InputError
 from seqbound.report._files import check_outputs, replacing
 
@@ -35,12 +35,12 @@ def split_outputs(
     return next(iter(logs), None), [path for path in paths if not is_log(path)]
 
 
-def write_reports(records: list[Record], paths: Sequence[Path], first: Sequence[Table] = ()) -> None:
+def write_reports(records: list[Record], paths: Sequence[Path], first: Sequence[ReportTable] = ()) -> None:
     """Write each report, whole or not at all. The tables in `first` come before the usual ones."""
     if not paths:
         return
-    grid = arrange(records)
-    tables = [*first, *summary.tables(grid)]
+    matrix = arrange(records)
+    tables = [*first, *summary.tables(matrix)]
     for path in paths:
         match path.suffix.lower():
             case ".csv":
@@ -50,12 +50,12 @@ def write_reports(records: list[Record], paths: Sequence[Path], first: Sequence[
             case _:
                 from seqbound.experiments._reports.page import page
 
-                content = page(records, grid, tables)
+                content = page(records, matrix, tables)
         with replacing(path) as temporary:
             temporary.write_text(content, encoding="utf-8", errors="backslashreplace", newline="")
 
 
-def _csv(tables: Sequence[Table]) -> str:
+def _csv(tables: Sequence[ReportTable]) -> str:
     """All tables in one, told apart by the last column. Percentages are unrounded fractions."""
     ordered = sorted(tables, key=lambda table: table.name != "instances")
     headers = dict.fromkeys(header for table in ordered for header in table.columns)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from seqbound.experiments._reports.table import Table
+from seqbound.experiments._reports.table import ReportTable
 
 _ESCAPES = str.maketrans(
     {each: f"\\{each}" for each in "&%$#_{}"}
@@ -13,11 +13,11 @@ _ESCAPES = str.maketrans(
 )
 
 
-def document(tables: Iterable[Table]) -> str:
+def document(tables: Iterable[ReportTable]) -> str:
     return "\n".join([r"% Needs \usepackage{booktabs,longtable}", *map(_table, tables)])
 
 
-def _table(table: Table) -> str:
+def _table(table: ReportTable) -> str:
     alignment = "".join("r" if header in table.figures else "l" for header in table.columns)
     caption = f"{table.title}. {table.note}".strip().translate(_ESCAPES)
     header = [r"\toprule", _row(table.columns), r"\midrule"]

@@ -6,9 +6,9 @@ import jinja2
 from markupsafe import Markup
 
 from seqbound.experiments._bench import Record
-from seqbound.experiments._bench.measures import Grid
+from seqbound.experiments._bench.measures import ResultMatrix
 from seqbound.experiments._reports.charts import charts
-from seqbound.experiments._reports.table import Table
+from seqbound.experiments._reports.table import ReportTable
 from seqbound.problems._errors import counted
 from seqbound.report._charts.style import inline_svg
 from seqbound.report._html import MOST_ROWS
@@ -18,7 +18,7 @@ from seqbound.report._terminal import printable
 _LONG_TABLES = ("classes", "instances")
 
 
-def page(records: Sequence[Record], grid: Grid, tables: Sequence[Table]) -> str:
+def page(records: Sequence[Record], matrix: ResultMatrix, tables: Sequence[ReportTable]) -> str:
     loaders = [
         jinja2.PackageLoader("seqbound.experiments", "_reports"),
         jinja2.PackageLoader("seqbound.report", "_templates"),
@@ -29,27 +29,27 @@ def page(records: Sequence[Record], grid: Grid, tables: Sequence[Table]) -> str:
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
     )
-    scope = {"method": len(grid.methods), "instance": len(grid.cases), "run": len(records)}
+    scope = {"method": len(matrix.methods), "instance": len(matrix.cases), "run": len(records)}
     return templates.get_template("page.html.jinja").render(
         scope=", ".join(counted(count, noun) for noun, count in scope.items()),
         overview=[table for table in tables if table.name not in _LONG_TABLES],
         charts=[
             (chart.title, chart.note, Markup(inline_svg(chart.figure, f"chart{at}")))
-            for at, chart in enumerate(charts(grid))
+            for at, chart in enumerate(charts(matrix))
         ],
         details=[table for table in tables if table.name in _LONG_TABLES],
         most_rows=MOST_ROWS,
-        settings=_settings(grid),
+        settings=_settings(matrix),
         machines=_machines(records),
     )
 
 
-def _settings(grid: Grid) -> list[str]:
+def _settings(matrix: ResultMatrix) -> list[str]:
     lines = (
         f"{method}: {_listed(run['options'] | run.get('parameters', {}), 'target')}"
         + (", stopped at the reference value" if "target" in run["options"] else "")
-        for method in grid.methods
-        for case in grid.cases
+        for method in matrix.methods
+        for case in matrix.cases
         for run in case.runs.get(method, ())[:1]
     )
     return [printable(line) for line in dict.fromkeys(lines)]

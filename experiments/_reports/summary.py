@@ -3,27 +3,27 @@
 from collections import Counter
 from collections.abc import Sequence
 from itertools import combinations
-from typing import Any
 
 from seqbound.experiments._bench import measures
 from seqbound.experiments._bench.log import Record
-from seqbound.experiments._bench.measures import Case, Grid, excess, mean, standing
-from seqbound.experiments._reports.table import Table, hundredths, p_value, share, text
+from seqbound.experiments._bench.measures import Case, ResultMatrix, excess, mean, standing
+from seqbound.experiments._reports.table import ReportTable, hundredths, p_value, share, text
 from seqbound.hybrid._outcome import gap
+from seqbound.problems._errors import option
 from seqbound.report._text import amount
 
 _ZEROS = "A value above a base of 0 has no percentage: it is left out of these, and counted as a missed zero."
 
 
-def tables(grid: Grid) -> list[Table]:
+def tables(matrix: ResultMatrix) -> list[ReportTable]:
     """The tables that have something to say, from the widest view to the narrowest."""
     every = (_methods, _references, _pairs, _classes, _instances, _failures)
-    return [table for table in (each(grid) for each in every) if table.rows]
+    return [table for table in (each(matrix) for each in every) if table.rows]
 
 
-def _methods(grid: Grid) -> Table:
-    def row(method: str) -> list[Any]:
-        runs, errors = _runs(grid.cases, method), _pre(grid.cases, method)
+def _methods(matrix: ResultMatrix) -> ReportTable:
+    def row(method: str) -> list[object]:
+        runs, errors = _runs(matrix.cases, method), _pre(matrix.cases, method)
         known = [error for error in errors if error is not None]
         return [
             method,
@@ -31,7 +31,7 @@ def _methods(grid: Grid) -> Table:
             sum(run["objective"] is None for run in runs) or None,
             sum(run["status"] == "optimal" for run in runs),
             errors.count(0),
-            mean(_gaps(grid.cases, method)),
+            mean(_gaps(matrix.cases, method)),
             min(known, default=None),
             mean(known),
             max(known, default=None),
@@ -49,14 +49,14 @@ def _methods(grid: Grid) -> Table:
     note = (
         "Gap to bound is (value - bound) / value and PRE is (value - best) / best, with the best of any run."
     )
-    table = Table("methods", "Methods", columns, [row(method) for method in grid.methods], note)
+    table = ReportTable("methods", "Methods", columns, [row(method) for method in matrix.methods], note)
     return _minding_zeros(table.without_empty("no schedule"))
 
 
-def _references(grid: Grid) -> Table:
+def _references(matrix: ResultMatrix) -> ReportTable:
     rows = []
-    for method in grid.methods:
-        cases = [case for case in grid.cases if case.reference is not None and method in case.runs]
+    for method in matrix.methods:
+        cases = [case for case in matrix.cases if case.reference is not None and method in case.runs]
         found = [(case.values(method), case.reference or 0) for case in cases if case.values(method)]
         improved, equal, worse = standing((min(values), reference) for values, reference in found)
         if cases:
@@ -80,15 +80,15 @@ def _references(grid: Grid) -> Table:
         "missed zeros": amount,
     }
     note = "Counts are of instances, by the best run. A gap is (value - reference) / reference."
-    if below := [case.name for case in grid.cases if (case.bound or 0) > _or_infinity(case.reference)]:
+    if below := [case.name for case in matrix.cases if (case.bound or 0) > _or_infinity(case.reference)]:
         note += f" Warning: the reference is below a proved bound for {', '.join(map(text, below[:5]))}."
-    return _minding_zeros(Table("references", "Against the reference values", columns, rows, note))
+    return _minding_zeros(ReportTable("references", "Against the reference values", columns, rows, note))
 
 
-def _pairs(grid: Grid) -> Table:
+def _pairs(matrix: ResultMatrix) -> ReportTable:
     rows = []
-    for first, second in combinations(grid.methods, 2):
-        cases = [case for case in grid.cases if case.values(first) and case.values(second)]
+    for first, second in combinations(matrix.methods, 2):
+        cases = [case for case in matrix.cases if case.values(first) and case.values(second)]
         means = [[mean(case.values(method)) or 0 for case in cases] for method in (first, second)]
         samples = [cases[0].values(first), cases[0].values(second)] if len(cases) == 1 else means
         if cases:
@@ -117,10 +117,10 @@ def _pairs(grid: Grid) -> Table:
         "Only instances on which both gave a schedule count. "
         "With one instance, Welch's test compares its runs."
     )
-    return Table("pairs", "Method against method", columns, rows, note)
+    return ReportTable("pairs", "Method against method", columns, rows, note)
 
 
-def _classes(grid: Grid) -> Table:
+def _classes(matrix: ResultMatrix) -> ReportTable:
     rows = [
         [
             group,
@@ -132,8 +132,8 @@ def _classes(grid: Grid) -> Table:
             mean(_reference_gaps(cases, method)),
             mean(run["runtime"] for run in _runs(cases, method)),
         ]
-        for group, cases in grid.by_group().items()
-        for method in grid.methods
+        for group, cases in matrix.by_group().items()
+        for method in matrix.methods
         if _runs(cases, method)
     ]
     columns = {
@@ -144,12 +144,14 @@ def _classes(grid: Grid) -> Table:
         **dict.fromkeys(("gap to bound", "mean PRE", "gap to reference"), share),
         "seconds": hundredths,
     }
-    is_partial = any(not case.values(method) for case in grid.cases for method in case.runs)
+    is_partial = any(not case.values(method) for case in matrix.cases for method in case.runs)
     note = "Only the instances on which a method gave a schedule count, so these means may not compare."
-    return Table("classes", "Class means", columns, rows, note * is_partial).without_empty("gap to reference")
+    return ReportTable("classes", "Class means", columns, rows, note * is_partial).without_empty(
+        "gap to reference"
+    )
 
 
-def _instances(grid: Grid) -> Table:
+def _instances(matrix: ResultMatrix) -> ReportTable:
     rows = [
         [
             case.name,
@@ -164,8 +166,8 @@ def _instances(grid: Grid) -> Table:
             mean(_reference_gaps([case], method)),
             mean(run["runtime"] for run in case.runs[method]),
         ]
-        for case in grid.cases
-        for method in grid.methods
+        for case in matrix.cases
+        for method in matrix.methods
         if method in case.runs
     ]
     columns = {
@@ -177,24 +179,26 @@ def _instances(grid: Grid) -> Table:
         "gap to reference": share,
         "seconds": hundredths,
     }
-    table = Table("instances", "Instances", columns, rows, "Gaps and seconds are means over the runs.")
+    table = ReportTable("instances", "Instances", columns, rows, "Gaps and seconds are means over the runs.")
     return table.without_empty("reference", "gap to reference")
 
 
-def _failures(grid: Grid) -> Table:
+def _failures(matrix: ResultMatrix) -> ReportTable:
     counts = Counter(
         (case.name, method, run["error"])
-        for case in grid.cases
+        for case in matrix.cases
         for method, runs in case.runs.items()
         for run in runs
         if run["error"]
     )
     columns = {"instance": text, "method": text, "runs": amount, "error": text}
     rows = [[name, method, count, error] for (name, method, error), count in counts.items()]
-    return Table("failures", "Failed runs", columns, rows, "--retry-failed runs these again.")
+    return ReportTable(
+        "failures", "Failed runs", columns, rows, f"{option('retry_failed')} runs these again."
+    )
 
 
-def _minding_zeros(table: Table) -> Table:
+def _minding_zeros(table: ReportTable) -> ReportTable:
     table = table.without_empty("missed zeros")
     return table._replace(note=f"{table.note} {_ZEROS}") if "missed zeros" in table.columns else table
 

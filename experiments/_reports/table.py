@@ -28,7 +28,7 @@ def p_value(value: float) -> str:
     return "<0.001" if value < 0.001 else f"{value:.3f}"
 
 
-class Table(NamedTuple):
+class ReportTable(NamedTuple):
     name: str
     title: str
     # Each column's header, with the function that prints its values.
@@ -48,14 +48,14 @@ class Table(NamedTuple):
             for row in self.rows[:most_rows]
         ]
 
-    def only(self, headers: Collection[str]) -> "Table":
+    def only(self, headers: Collection[str]) -> "ReportTable":
         kept = {header: at for at, header in enumerate(self.columns) if header in headers}
         return self._replace(
             columns={header: self.columns[header] for header in kept},
             rows=[[row[at] for at in kept.values()] for row in self.rows],
         )
 
-    def without_empty(self, *headers: str) -> "Table":
+    def without_empty(self, *headers: str) -> "ReportTable":
         """The table without those of the named columns that have no value at all."""
         return self.only(
             [

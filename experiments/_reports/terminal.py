@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from datetime import timedelta
 
-from seqbound.experiments._bench import Tally
-from seqbound.experiments._reports.table import Table
+from seqbound.experiments._bench import BenchProgress
+from seqbound.experiments._reports.table import ReportTable
 from seqbound.report import _terminal
 
 # Where standard error is no terminal, as in a batch job, progress is a line this often.
@@ -15,7 +15,7 @@ SECONDS_BETWEEN_LINES = 30
 COLUMN_GAP, LONGEST_TEXT = 2, 28
 
 
-def print_tables(tables: Iterable[Table], most_rows: int | None = _terminal.MOST_ROWS) -> None:
+def print_tables(tables: Iterable[ReportTable], most_rows: int | None = _terminal.MOST_ROWS) -> None:
     out = _terminal.console()
     for table in tables:
         out.print(table.title, style="bold")
@@ -33,7 +33,7 @@ def print_tables(tables: Iterable[Table], most_rows: int | None = _terminal.MOST
         out.print()
 
 
-def parts_that_fit(table: Table, screen: int) -> list[Table]:
+def parts_that_fit(table: ReportTable, screen: int) -> list[ReportTable]:
     """A table too wide for the screen comes in parts, each with all its text columns."""
     widths = _widths(table)
     texts = [header for header in table.columns if header not in table.figures]
@@ -46,7 +46,7 @@ def parts_that_fit(table: Table, screen: int) -> list[Table]:
     return [table.only([*texts, *part]) for part in parts]
 
 
-def _widths(table: Table) -> dict[str, int]:
+def _widths(table: ReportTable) -> dict[str, int]:
     cells = table.cells()
     return {
         header: min(LONGEST_TEXT, max(map(len, [*header.split(), *(row[at] for row in cells)])))
@@ -54,19 +54,19 @@ def _widths(table: Table) -> dict[str, int]:
     }
 
 
-def describe(tally: Tally) -> str:
-    parts = [f"{tally.done:,} of {tally.total:,} runs done"]
-    if tally.resumed:
-        parts.append(f"{tally.resumed:,} from the log")
-    if tally.failed:
-        parts.append(f"{tally.failed:,} failed")
-    if tally.seconds_left:
-        parts.append(f"about {timedelta(seconds=round(tally.seconds_left))} left")
+def describe(progress: BenchProgress) -> str:
+    parts = [f"{progress.done:,} of {progress.total:,} runs done"]
+    if progress.resumed:
+        parts.append(f"{progress.resumed:,} from the log")
+    if progress.failed:
+        parts.append(f"{progress.failed:,} failed")
+    if progress.seconds_left:
+        parts.append(f"about {timedelta(seconds=round(progress.seconds_left))} left")
     return ", ".join(parts)
 
 
 @contextmanager
-def showing_progress() -> Iterator[Callable[[Tally], None]]:
+def showing_progress() -> Iterator[Callable[[BenchProgress], None]]:
     """A `progress` for `run_all`, on standard error."""
     if not sys.stderr.isatty():
         yield _Lines().show
@@ -77,8 +77,8 @@ def showing_progress() -> Iterator[Callable[[Tally], None]]:
     columns = BarColumn(20), TimeElapsedColumn(), "{task.description}"
     with Progress(*columns, console=Console(stderr=True), refresh_per_second=2) as bar:
         task = bar.add_task("starting", total=None)
-        yield lambda tally: bar.update(
-            task, completed=tally.done, total=tally.total, description=describe(tally)
+        yield lambda progress: bar.update(
+            task, completed=progress.done, total=progress.total, description=describe(progress)
         )
 
 
@@ -86,8 +86,8 @@ class _Lines:
     def __init__(self) -> None:
         self._due = 0.0
 
-    def show(self, tally: Tally) -> None:
-        if time.monotonic() >= self._due or tally.done == tally.total:
-            print(describe(tally), file=sys.stderr, flush=True)
-            if tally.record is not None:
+    def show(self, progress: BenchProgress) -> None:
+        if time.monotonic() >= self._due or progress.done == progress.total:
+            print(describe(progress), file=sys.stderr, flush=True)
+            if progress.record is not None:
                 self._due = time.monotonic() + SECONDS_BETWEEN_LINES

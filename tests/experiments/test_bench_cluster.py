@@ -76,8 +76,8 @@ def test_a_worker_killed_in_a_run_loses_nothing_and_no_files_are_shared(cluster,
     instance = generate("flow-shop", 5)
     runs = [Run(instance, "cluster_heuristic:waits_at_the_gate", seed) for seed in range(8)]
 
-    def kill_midway(tally):
-        if tally.done == 2:
+    def kill_midway(progress):
+        if progress.done == 2:
             wait_for((victims_folder / f"busy-{victim.pid}").exists)
             victim.kill()
 

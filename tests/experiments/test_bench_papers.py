@@ -47,11 +47,12 @@ def test_a_claim_holds_only_if_the_runs_bear_it_out(name, favourite, claim):
 
 
 @pytest.mark.parametrize("name", PAPERS)
-def test_failed_runs_do_not_break_the_tables(name):
+def test_failed_runs_give_tables_and_bear_out_no_claim(name):
     paper = paper_named(name)
     runs = paper.runs(False, public_data() if name in ("gvns", "sa-tabu") else None)
-    beside, _ = paper.tables([NO_RESULT | each | {"error": "broke"} for each in describe_all(runs)])
-    assert all(len(row) == len(beside.columns) for row in beside.cells())
+    _, claims = paper.tables([NO_RESULT | each | {"error": "broke"} for each in describe_all(runs)])
+    found = {holds for *_, holds in claims.cells()}
+    assert found and found <= {"no", "too few runs"}
 
 
 def test_the_shipped_columns_give_the_counts_that_the_papers_state():

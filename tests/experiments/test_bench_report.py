@@ -82,8 +82,8 @@ def test_methods_that_always_tie_have_no_p_values():
 
 
 def test_one_method_with_two_time_limits_is_not_averaged_together():
-    grid = arrange([record("i", "a", 9, time_limit=1), record("i", "a", 5, time_limit=9)])
-    assert grid.methods == ["a time_limit=1", "a time_limit=9"]
+    matrix = arrange([record("i", "a", 9, time_limit=1), record("i", "a", 5, time_limit=9)])
+    assert matrix.methods == ["a time_limit=1", "a time_limit=9"]
 
 
 def test_profiles_and_convergence():
@@ -93,10 +93,10 @@ def test_profiles_and_convergence():
         record("j", "a", 200),
         record("j", "b", 100),
     ]
-    grid = arrange(records)
-    assert np.array(curves.quality_profile(grid, "a")).tolist() == [[0, 1], [0.5, 1]]
-    assert np.array(curves.time_profile(grid, "a")).tolist() == [[4], [0.5]]
-    assert curves.convergence(grid, "a", np.array([0.5, 2, 5]))[0].y.tolist() == [1, 0.75, 0.25]
+    matrix = arrange(records)
+    assert np.array(curves.quality_profile(matrix, "a")).tolist() == [[0, 1], [0.5, 1]]
+    assert np.array(curves.time_profile(matrix, "a")).tolist() == [[4], [0.5]]
+    assert curves.convergence(matrix, "a", np.array([0.5, 2, 5]))[0].y.tolist() == [1, 0.75, 0.25]
 
 
 def test_users_text_stays_text_in_every_format(tmp_path, capsys):

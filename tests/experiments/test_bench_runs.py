@@ -11,11 +11,12 @@ import pytest
 
 from seqbound.data._generators import generate
 from seqbound.data._public_sets import Entry
-from seqbound.experiments._bench import Run, campaign, design, orders, read_log, run_all
+from seqbound.experiments._bench import Run, campaign, design, packing, read_log, run_all
 from seqbound.experiments._bench.campaign import describe_all
 from seqbound.experiments._bench.log import appending
 from seqbound.problems import InputError, Tardiness
 from seqbound.problems._core import core
+from seqbound.problems._errors import on_command_line
 
 INSTANCE = generate("tardiness", 6)
 
@@ -81,13 +82,13 @@ def test_a_record_holds_a_checked_result_and_its_setting(log):
 
 def test_a_torn_last_line_is_replaced_and_nothing_else_is_repeated(log, finished_log):
     log.write_bytes(finished_log[:-40])
-    tallies = []
-    records = run_all(seeds(4), log, processes=1, progress=tallies.append)
+    reports = []
+    records = run_all(seeds(4), log, processes=1, progress=reports.append)
     assert [record["seed"] for record in records] == [0, 1, 2, 3]
     assert [json.loads(line)["seed"] for line in log.read_text().splitlines()] == [0, 1, 2, 3]
     assert log.read_bytes().splitlines()[:2] == finished_log.splitlines()[:2]
-    assert [(tally.done, tally.resumed) for tally in tallies] == [(2, 2), (3, 2), (4, 2)]
-    assert tallies[1].seconds_left > tallies[2].seconds_left == 0
+    assert [(progress.done, progress.resumed) for progress in reports] == [(2, 2), (3, 2), (4, 2)]
+    assert reports[1].seconds_left > reports[2].seconds_left == 0
 
 
 @pytest.mark.parametrize("kept", [1, 10, 200])
@@ -124,7 +125,7 @@ def test_two_benches_cannot_share_a_log(log):
 
 
 def test_each_kind_of_failure_is_recorded_and_the_rest_still_run(tmp_path, monkeypatch):
-    monkeypatch.setattr(orders, "USERS_PATIENCE", 0.2)
+    monkeypatch.setattr(packing, "USERS_GRACE_SECONDS", 0.2)
     names = ["crashes", "raises", "forgets_a_job", "hangs", "hoards", "as_given"]
     runs = [
         Run(INSTANCE, USERS[name], options={"time_limit": 0.1} if name == "hangs" else {}) for name in names
@@ -193,7 +194,7 @@ def test_a_reference_reaches_a_worker_only_on_request():
         (run,) = design.cross(
             [Entry(INSTANCE, None, reference)], [design.Contender("s", "search")], 1, **keywords
         )
-        return orders.pack(run, describe_all([run])[0], is_remote=False).payload
+        return packing.pack(run, describe_all([run])[0], is_remote=False).payload
 
     assert payload(123) == payload(None) != payload(123, stop_at_reference=True)
 
@@ -209,3 +210,11 @@ def test_each_method_gets_only_the_options_that_it_takes():
     assert (mine.options, exact.options) == ({}, {"model": "milp", "solver": "highs"})
     with pytest.raises(InputError, match="did you mean 'tenure'"):
         design.line_up(["tabu"], [], solver=None, iterations=None, params={"tenur": 1})
+
+
+def test_a_message_names_keywords_in_python_and_flags_on_the_command_line():
+    cross = partial(design.cross, [Entry(INSTANCE)], [], 1, stop_at_reference=True)
+    with pytest.raises(InputError, match=r"^stop_at_reference= .* reference=$"):
+        cross()
+    with on_command_line(), pytest.raises(InputError, match=r"^--stop-at-reference .* --reference$"):
+        cross()

@@ -12,24 +12,24 @@ from seqbound.experiments._bench.log import Record
 from seqbound.experiments._bench.run import Run
 
 # A run is stuck after twice its time limit and these seconds. Our own methods may have to compile first.
-PATIENCE, USERS_PATIENCE = 600.0, 30.0
+GRACE_SECONDS, USERS_GRACE_SECONDS = 600.0, 30.0
 
 
-class Order(NamedTuple):
+class PackedRun(NamedTuple):
     payload: bytes
     # Seconds after which the run is given up.
     deadline: float | None
 
 
-def pack(run: Run, description: Record, *, is_remote: bool) -> Order:
+def pack(run: Run, description: Record, *, is_remote: bool) -> PackedRun:
     keywords = description["options"] | {"seed": description["seed"], "params": run.options.get("params")}
     if callable(run.method) or (is_remote and run.is_users):
         payload = _with_code((run.instance, run.function, keywords), is_remote=is_remote)
     else:
         payload = pickle.dumps((run.instance, run.method, keywords))
     limit = keywords.get("time_limit")
-    patience = USERS_PATIENCE if run.is_users else PATIENCE
-    return Order(payload, None if limit is None else 2 * limit + patience)
+    grace = USERS_GRACE_SECONDS if run.is_users else GRACE_SECONDS
+    return PackedRun(payload, None if limit is None else 2 * limit + grace)
 
 
 def _with_code(content: object, *, is_remote: bool) -> bytes:
