@@ -1,6 +1,8 @@
 """The least makespan for a target earliness, if the machine may idle and every setup is its shortest.
 
 Each family then runs in the order in which its jobs are ready, and a batch goes on while it has a job ready.
+Both changes relax the problem, so this makespan is a lower bound.
+
 A state counts the jobs done in each family. Its waste is the time not spent on jobs. States are settled in
 order of waste, as in Dijkstra's algorithm, and one that has done no more than a settled one is dropped.
 """
@@ -26,7 +28,7 @@ SLICE_WORK = 3_000_000
 STATE_WORK = 4_000
 
 
-class Queue(NamedTuple):
+class ReadyQueue(NamedTuple):
     """One family's jobs, in the order in which they are ready."""
 
     setup: int
@@ -35,7 +37,7 @@ class Queue(NamedTuple):
     wait: list[int]
 
 
-class State(NamedTuple):
+class BatchState(NamedTuple):
     waste: int
     work_left: int
     family: int
@@ -56,22 +58,22 @@ class Front:
         return True
 
 
-class Allowance:
+class StateBudget:
     """The open states that the searches for all targets may hold between them."""
 
     def __init__(self, memory_limit: int) -> None:
         self.states = min(MOST_STATES, memory_limit // STATE_BYTES)
 
 
-def least_makespans(targets: Targets, earliness: int, limit: int, allowance: Allowance) -> Iterator[int]:
+def least_makespans(targets: Targets, earliness: int, limit: int, budget: StateBudget) -> Iterator[int]:
     """A rising bound after each slice of work. It does not try to pass `limit`."""
     queues = _queues(targets, earliness)
     if len(queues) > MOST_FAMILIES:
         return
     total = sum(queue.work_before[-1] for queue in queues)
     fronts = [Front(len(queues)) for _ in queues]
-    waiting = sorted(_branches(queues, total, State(0, total, -1, (0,) * len(queues)), limit))
-    while allowance.states > 0:
+    waiting = sorted(_branches(queues, total, BatchState(0, total, -1, (0,) * len(queues)), limit))
+    while budget.states > 0:
         work, held = 0, len(waiting)
         while waiting and any(_has_jobs(queues, waiting[0])) and work < SLICE_WORK:
             state = heapq.heappop(waiting)
@@ -80,18 +82,18 @@ def least_makespans(targets: Targets, earliness: int, limit: int, allowance: All
                 work += STATE_WORK * len(queues) // 4
                 for branch in _branches(queues, total, state, limit):
                     heapq.heappush(waiting, branch)
-        allowance.states -= len(waiting) - held
+        budget.states -= len(waiting) - held
         yield total + waiting[0].waste if waiting else limit
         if work < SLICE_WORK:
-            allowance.states += len(waiting)
+            budget.states += len(waiting)
             return
 
 
-def _has_jobs(queues: list[Queue], state: State) -> Iterator[bool]:
+def _has_jobs(queues: list[ReadyQueue], state: BatchState) -> Iterator[bool]:
     return (done < len(queue.wait) for queue, done in zip(queues, state.done, strict=True))
 
 
-def _branches(queues: list[Queue], total: int, state: State, limit: int) -> Iterator[State]:
+def _branches(queues: list[ReadyQueue], total: int, state: BatchState, limit: int) -> Iterator[BatchState]:
     """Change to another family or wait in this one, then run its jobs for as long as one is ready."""
     left = list(compress(range(len(queues)), _has_jobs(queues, state)))
     setups = sum(queues[family].setup for family in left)
@@ -102,10 +104,10 @@ def _branches(queues: list[Queue], total: int, state: State, limit: int) -> Iter
         if total + waste + setups - queue.setup < limit:
             reached = bisect_right(queue.wait, waste + others)
             counts = (*state.done[:family], reached, *state.done[family + 1 :])
-            yield State(waste, total - others - queue.work_before[reached], family, counts)
+            yield BatchState(waste, total - others - queue.work_before[reached], family, counts)
 
 
-def _queues(targets: Targets, earliness: int) -> list[Queue]:
+def _queues(targets: Targets, earliness: int) -> list[ReadyQueue]:
     """Jobs that are ready long before the bottleneck hardly matter, and leaving them out is a relaxation."""
     data, least = targets.data, targets.setups.least
     order, makespans = suffix_makespans(data, targets.setups, earliness)
@@ -117,5 +119,5 @@ def _queues(targets: Targets, earliness: int) -> list[Queue]:
     for each in np.unique(family)[: MOST_FAMILIES + 1]:
         work_before = np.concatenate(([0], np.cumsum(duration[family == each])))
         wait = np.maximum.accumulate(ready[family == each] - work_before[:-1])
-        queues.append(Queue(int(least[each]), work_before.tolist(), wait.tolist()))
+        queues.append(ReadyQueue(int(least[each]), work_before.tolist(), wait.tolist()))
     return queues

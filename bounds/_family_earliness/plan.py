@@ -33,7 +33,7 @@ class _Prover:
     def __init__(self, board: Board[FamilyEarliness], targets: Targets, memory_limit: int) -> None:
         self._board, self._targets, self._data = board, targets, targets.data
         self._widths = _labels.widths(len(board.instance), subsets.COLUMNS, memory_limit)
-        self._allowance = batching.Allowance(memory_limit)
+        self._state_budget = batching.StateBudget(memory_limit)
         # By the highest earliness of their spans.
         self._makespans: dict[int, Iterator[int]] = {}
         self._splits = 0
@@ -66,7 +66,7 @@ class _Prover:
     def _batching(self, span: Span) -> Iterator[int]:
         if span.high not in self._makespans:
             limit = -((span.low - self._board.upper) // self._data.makespan_weight)
-            makespans = batching.least_makespans(self._targets, span.high, limit, self._allowance)
+            makespans = batching.least_makespans(self._targets, span.high, limit, self._state_budget)
             # On few jobs the subset DP is the quicker way.
             self._makespans[span.high] = islice(makespans, 1 + len(self._data.due) ** 2 // 100)
         return self._makespans[span.high]

@@ -1,7 +1,12 @@
-"""Bounds from a target earliness, which gives every job an earliest end.
+"""Bounds from a target earliness z, which gives every job an earliest end, due - z / weight.
 
-A low target may be out of reach, since only work and setups can delay a job. A target within reach
-implies a least makespan. The bound is the best sum of the two over all targets.
+    optimum = min over z of (z + the least makespan that keeps those earliest ends)
+
+That makespan never rises with z. So every schedule whose earliness lies in a span from low to high costs at
+least low + makespan(high), and the least such sum over spans that cover all z is a lower bound.
+
+makespan(z) is at least any job's ready time, plus the work that is ready no sooner, plus one setup for each
+family in that work. A low target may be out of reach altogether, since only work and setups delay a job.
 """
 
 import heapq

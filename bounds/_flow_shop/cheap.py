@@ -1,4 +1,8 @@
-"""Each stage alone, with its shortest jobs first."""
+"""A lower bound for the flow shop: the better of each stage alone, with its shortest jobs first.
+
+Stage 1 alone lets no job wait for stage 2. Stage 2 alone has all jobs at hand, on machines that come free at
+the earliest possible arrivals. Both are relaxations, and shortest first solves each exactly.
+"""
 
 import heapq
 from itertools import accumulate

@@ -1,4 +1,9 @@
-"""The master LP of the flow shop's column generation, on HiGHS. It suggests prices and proves nothing."""
+"""The master LP of the flow shop's column generation, on HiGHS. It suggests multipliers and proves nothing.
+
+A column is one route for each job of a group. The LP finds the cheapest mix of columns whose shares add up
+to 1 in each group, and whose machine time around each knot fits the capacity. The duals of those capacity
+rows are the multipliers at the knots.
+"""
 
 import math
 from collections.abc import Generator
@@ -6,15 +11,13 @@ from collections.abc import Generator
 import highspy
 import numpy as np
 
-from seqbound.bounds._flow_shop.pricing import FloatArray
+from seqbound.bounds._flow_shop.routes import FloatArray
 from seqbound.problems._numbers import IntArray
 
 SLICE_PIVOTS, MOST_SLICES = 200, 100
 
 
 class Master:
-    """Mixes the routes of each group so that, around every knot, the machines have time for them."""
-
     def __init__(self, capacity: FloatArray, group: IntArray, horizon: int) -> None:
         self._group, self._groups = group, int(group.max()) + 1
         self._starts: list[np.ndarray] = []
@@ -35,9 +38,9 @@ class Master:
         lp.addRows(len(lower), lower, np.ones(len(lower)), 0, nothing, nothing, np.zeros(0))
         # Dear overtime. Without it the first columns leave no room, and HiGHS can stall.
         rows = np.arange(capacity.size)
-        price = 2 * len(group) * self._row_scale.ravel() / self._cost_scale
+        overtime_cost = 2 * len(group) * self._row_scale.ravel() / self._cost_scale
         limits = np.zeros(len(rows)), np.full(len(rows), np.inf)
-        lp.addCols(len(rows), price, *limits, len(rows), rows, rows, -np.ones(len(rows)))
+        lp.addCols(len(rows), overtime_cost, *limits, len(rows), rows, rows, -np.ones(len(rows)))
 
     def add(self, cost: FloatArray, usage: FloatArray, starts: IntArray) -> None:
         """One more column for every group."""
@@ -50,7 +53,7 @@ class Master:
         self._starts.append(starts.astype(np.float32))
 
     def solve(self) -> Generator[None, None, tuple[float, FloatArray]]:
-        """The value and the prices at the knots. The value is NaN if HiGHS fails."""
+        """The value and the multipliers at the knots. The value is NaN if HiGHS fails."""
         for _ in range(MOST_SLICES):
             self._lp.run()
             yield

@@ -1,4 +1,10 @@
-"""Labels for the flow shop: the jobs done, the sum of their end times, and when the machines are free."""
+"""Labels for the flow shop: the jobs done, the sum of their end times, and when the machines are free.
+
+The jobs done fix the stage-1 clock. If no machine is free more than x later, no job that is left ends more
+than x later. So a label dominates another on the same jobs if it is no dearer after paying its largest lag
+once for each job left. The completion bound is the better of stage 1 alone and the Lagrangian of the jobs
+left, whose routes start after the clock and which counts only the machine time that is still free.
+"""
 
 import math
 from functools import partial
@@ -6,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqbound.bounds._flow_shop.pricing import FloatArray, Prices, price_until, rounding_error
+from seqbound.bounds._flow_shop.routes import FloatArray, TimeMultipliers, charge_until, rounding_error
 from seqbound.bounds._labels import BOUND, COST, DONE, JOB, PARENT, SubsetProgram
 from seqbound.problems._flow_shop import FlowShopData
 from seqbound.problems._numbers import IntArray
@@ -16,18 +22,20 @@ from seqbound.runtime._jit import helper, kernel
 CLOCK, FREE = DONE + 1, DONE + 2
 
 
-class Outlook(NamedTuple):
+class FlowShopCompletion(NamedTuple):
     """What bounds the jobs that are left."""
 
     by_first_stage: IntArray
-    prices: Prices
+    multipliers: TimeMultipliers
     onward: FloatArray
     rounding: float
 
 
-def program(data: FlowShopData, prices: Prices, onward: FloatArray) -> SubsetProgram:
-    outlook = Outlook(np.argsort(data.first), prices, onward, rounding_error(prices, len(data.first)))
-    return SubsetProgram(np.zeros(FREE + data.machines, np.int64), 1, partial(_expand, data, outlook))
+def program(data: FlowShopData, multipliers: TimeMultipliers, onward: FloatArray) -> SubsetProgram:
+    completion = FlowShopCompletion(
+        np.argsort(data.first), multipliers, onward, rounding_error(multipliers, len(data.first))
+    )
+    return SubsetProgram(np.zeros(FREE + data.machines, np.int64), 1, partial(_expand, data, completion))
 
 
 @helper
@@ -42,26 +50,28 @@ def _append(data: FlowShopData, label: IntArray, job: int, child: IntArray) -> N
 
 
 @helper
-def _least_rest(data: FlowShopData, outlook: Outlook, label: IntArray) -> int:
-    """The better of two bounds: shortest jobs first with no waiting, and the routes less the rent."""
-    prices, clock = outlook.prices, label[CLOCK]
-    last_cell = outlook.onward.shape[1] - 1
-    arrival, without_waiting, priced = clock, 0, 0.0
-    for job in outlook.by_first_stage:
+def _completion_bound(data: FlowShopData, completion: FlowShopCompletion, label: IntArray) -> int:
+    """A lower bound on the sum of the end times of the jobs that are left."""
+    multipliers, clock = completion.multipliers, label[CLOCK]
+    last_cell = completion.onward.shape[1] - 1
+    arrival, without_waiting, lagrangian = clock, 0, 0.0
+    for job in completion.by_first_stage:
         if not label[DONE] >> job & 1:
             arrival += data.first[job]
             without_waiting += arrival + data.second[job]
-            priced += outlook.onward[job, min(last_cell, (clock + data.first[job]) // prices.step)]
+            lagrangian += completion.onward[
+                job, min(last_cell, (clock + data.first[job]) // multipliers.step)
+            ]
     for column in range(CLOCK, len(label)):
         stage = min(1, column - CLOCK)
-        priced -= prices.before[stage, -1] - price_until(prices, stage, label[column])
-    return max(without_waiting, math.ceil(max(0.0, priced - outlook.rounding)))
+        lagrangian -= multipliers.before[stage, -1] - charge_until(multipliers, stage, label[column])
+    return max(without_waiting, math.ceil(max(0.0, lagrangian - completion.rounding)))
 
 
 @kernel
 def _expand(
     data: FlowShopData,
-    outlook: Outlook,
+    completion: FlowShopCompletion,
     labels: IntArray,
     low: int,
     high: int,
@@ -75,7 +85,7 @@ def _expand(
             if not label[DONE] >> job & 1:
                 child = children[count]
                 _append(data, label, job, child)
-                child[BOUND] = max(label[BOUND], child[COST] + _least_rest(data, outlook, child))
+                child[BOUND] = max(label[BOUND], child[COST] + _completion_bound(data, completion, child))
                 child[PARENT], child[JOB] = parent, job
                 count += child[BOUND] < cutoff
     return count

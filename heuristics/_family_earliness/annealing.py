@@ -1,12 +1,20 @@
-"""Annealing over exchanges of two blocks, against a fixed target earliness.
+"""Simulated annealing over exchanges of two blocks, against a fixed target earliness z.
 
-The largest earliness is flat under most moves, so the walk pays for every job's excess over the target.
+The largest earliness is flat under most moves, so the walk minimises
+
+    makespan + sum over jobs of max(0, weight x (due - end) - z)
+
+and remembers the sequence of the least true cost. The machine never idles, so an exchange shifts four
+stretches, each as a whole: the two blocks, the jobs between them and the tail. The setups at their seams
+give the shifts, and a job that shifts by d has its excess over z changed by -weight x d.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from seqbound.heuristics._block_exchange import BlockExchange, exchange_blocks
+from seqbound.heuristics._metropolis import metropolis_rise
 from seqbound.heuristics._random import Random, below, uniform
 from seqbound.problems._family_earliness import FamilyEarlinessData
 from seqbound.problems._numbers import IntArray
@@ -16,7 +24,7 @@ from seqbound.runtime._jit import helper, kernel, subroutine
 REACHES = 8
 
 
-class Walk(NamedTuple):
+class FamilyWalk(NamedTuple):
     """A sequence. Entry k of the tables below it describes the machine after k jobs."""
 
     order: IntArray
@@ -30,24 +38,15 @@ class Walk(NamedTuple):
     total_excess: np.ndarray
 
 
-class Exchange(NamedTuple):
-    """Positions [low, left) and [right, high) change places. The second block may be all that moves."""
-
-    low: int
-    left: int
-    right: int
-    high: int
-
-
-def start_walk(order: IntArray) -> Walk:
+def start_walk(order: IntArray) -> FamilyWalk:
     family, end, weight, excess = np.zeros((4, len(order) + 1), np.int64)
-    return Walk(
+    return FamilyWalk(
         order.copy(), order.copy(), order.copy(), family, end, weight, excess, np.zeros(len(order) + 1)
     )
 
 
 @subroutine
-def _refresh(data: FamilyEarlinessData, walk: Walk, target: int, penalty: int) -> int:
+def _refresh(data: FamilyEarlinessData, walk: FamilyWalk, target: int, penalty: int) -> int:
     """Fill the tables. Returns the true cost, with `penalty` for each forbidden changeover."""
     walk.family[0] = last = data.setup_time.shape[1]
     time = earliness = faults = 0
@@ -67,7 +66,7 @@ def _refresh(data: FamilyEarlinessData, walk: Walk, target: int, penalty: int) -
 
 
 @helper
-def _block_end(walk: Walk, start: int, random: Random) -> int:
+def _block_end(walk: FamilyWalk, start: int, random: Random) -> int:
     """One job, a few jobs, or the rest of a batch."""
     jobs, kind = len(walk.order), below(random, 4)
     end = start + 1
@@ -79,21 +78,21 @@ def _block_end(walk: Walk, start: int, random: Random) -> int:
 
 
 @helper
-def _draw(walk: Walk, random: Random) -> Exchange:
+def _draw(walk: FamilyWalk, random: Random) -> BlockExchange:
     """A random exchange. It is void if `high` is 0."""
     jobs, kind = len(walk.order), below(random, 3)
     low = below(random, jobs)
     left = _block_end(walk, low, random)
     if left == jobs:
-        return Exchange(0, 0, 0, 0)
+        return BlockExchange(0, 0, 0, 0)
     right = left + below(random, min(2 << below(random, REACHES), jobs - left))
     if kind == 0:
-        return Exchange(low, left, left, right + 1)
-    return Exchange(low, right if kind == 1 else left, right, _block_end(walk, right, random))
+        return BlockExchange(low, left, left, right + 1)
+    return BlockExchange(low, right if kind == 1 else left, right, _block_end(walk, right, random))
 
 
 @subroutine
-def _link(data: FamilyEarlinessData, walk: Walk, after: int, start: int) -> tuple[int, int]:
+def _link(data: FamilyEarlinessData, walk: FamilyWalk, after: int, start: int) -> tuple[int, int]:
     """The shift of position `start` if it follows `after` jobs, and the forbidden changeovers gained."""
     if start == len(walk.order):
         return walk.end[after] - walk.end[start], 0
@@ -103,7 +102,7 @@ def _link(data: FamilyEarlinessData, walk: Walk, after: int, start: int) -> tupl
 
 
 @subroutine
-def _spend(walk: Walk, start: int, stop: int, shift: int, budget: float) -> float:
+def _spend(walk: FamilyWalk, start: int, stop: int, shift: int, budget: float) -> float:
     """What is left of `budget` after the excess of shifted positions, or any negative number."""
     before = walk.total_excess[stop] - walk.total_excess[start]
     if shift == 0 or (shift > 0 and before == 0):
@@ -116,9 +115,9 @@ def _spend(walk: Walk, start: int, stop: int, shift: int, budget: float) -> floa
 
 
 @helper
-def _is_acceptable(data: FamilyEarlinessData, walk: Walk, move: Exchange, allowed: float) -> bool:
+def _is_acceptable(data: FamilyEarlinessData, walk: FamilyWalk, move: BlockExchange, allowed: float) -> bool:
     """Whether the move drops a forbidden changeover, or adds none and costs at most `allowed`."""
-    low, left, right, high = move
+    low, left, right, high = move.low, move.left, move.right, move.high
     jobs = len(walk.order)
     second_shift, faults = _link(data, walk, low, right)
     middle_shift, last = second_shift, high
@@ -138,21 +137,10 @@ def _is_acceptable(data: FamilyEarlinessData, walk: Walk, move: Exchange, allowe
     return _spend(walk, high, jobs, tail_shift, budget) >= 0
 
 
-@helper
-def _apply(walk: Walk, move: Exchange) -> None:
-    at = move.low
-    for start, stop in ((move.right, move.high), (move.left, move.right), (move.low, move.left)):
-        for position in range(start, stop):
-            walk.spare[at] = walk.order[position]
-            at += 1
-    for position in range(move.low, move.high):
-        walk.order[position] = walk.spare[position]
-
-
 @kernel
 def anneal(
     data: FamilyEarlinessData,
-    walk: Walk,
+    walk: FamilyWalk,
     target: int,
     temperature: float,
     work: int,
@@ -172,8 +160,8 @@ def anneal(
                     walk.best[position] = walk.order[position]
         move = _draw(walk, random)
         work -= 16 + jobs // 16
-        allowed = -temperature * np.log(uniform(random))
+        allowed = metropolis_rise(temperature, uniform(random))
         has_changed = work > 0 and move.high > 0 and _is_acceptable(data, walk, move, allowed)
         if has_changed:
-            _apply(walk, move)
+            exchange_blocks(walk.order, walk.spare, move)
     return record

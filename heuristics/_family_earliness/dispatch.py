@@ -1,4 +1,9 @@
-"""Builds sequences for a target earliness: setups first, to delay everything, then the longest batches."""
+"""Builds sequences for a target earliness z. A job is ready once it would end at due - z / weight or later.
+
+The machine may not idle, so only setups can hold jobs back. Dispatching first pads: it changes family after
+every job until it has spent a chosen setup time. Then it batches: it stays in a family while a job is ready,
+and goes on to the family with the most work waiting. If no job is ready, it takes the least early one.
+"""
 
 from typing import NamedTuple
 
@@ -14,7 +19,7 @@ NO_LIMIT = 2**62
 MOST_LOOKS, LEAST_WIDTH = 2_000_000, 16
 
 
-class Queues(NamedTuple):
+class FamilyQueues(NamedTuple):
     """The jobs by family, and within a family by the earliest start that the target allows."""
 
     job: IntArray
@@ -28,26 +33,29 @@ class Queues(NamedTuple):
     open: IntArray
 
 
-class Plan(NamedTuple):
-    """A sequence, and the setup time that it spends on purpose before it starts to batch."""
+class Dispatch(NamedTuple):
+    """A sequence's cost and earliness, and the setup time that it spends before it starts to batch."""
 
     cost: int
     earliness: int
     padding: int
 
 
-def queues_for(data: FamilyEarlinessData, target: int) -> Queues:
+def queues_for(data: FamilyEarlinessData, target: int) -> FamilyQueues:
     ready = earliest_ends(data, target) - data.duration
     job = np.argsort(ready)
     job = job[np.argsort(data.family[job].astype(np.int16), kind="stable")]
     families = data.setup_time.shape[1]
     first = np.searchsorted(data.family[job], np.arange(families + 1))
     work_before = np.concatenate(([0], np.cumsum(data.duration[job])))
-    return Queues(job, ready[job], work_before, first, *np.zeros((3, families), np.int64))
+    head, unready, open_families = np.zeros((3, families), np.int64)
+    return FamilyQueues(job, ready[job], work_before, first, head, unready, open_families)
 
 
 @helper
-def _appeal(data: FamilyEarlinessData, queues: Queues, family: int, start: int, is_padding: bool) -> float:
+def _priority(
+    data: FamilyEarlinessData, queues: FamilyQueues, family: int, start: int, is_padding: bool
+) -> float:
     """The jobs or the work that a family has waiting at `start`, or minus the earliness it would add."""
     head = queues.head[family]
     if queues.ready[head] > start:
@@ -62,7 +70,7 @@ def _appeal(data: FamilyEarlinessData, queues: Queues, family: int, start: int, 
 @helper
 def _choose(
     data: FamilyEarlinessData,
-    queues: Queues,
+    queues: FamilyQueues,
     open_count: int,
     last: int,
     time: int,
@@ -77,18 +85,18 @@ def _choose(
     for _ in range(width):
         at = at + 1 if at + 1 < open_count else 0
         family = queues.open[at]
-        appeal = _appeal(data, queues, family, time + data.setup_time[last, family], is_padding)
+        priority = _priority(data, queues, family, time + data.setup_time[last, family], is_padding)
         if data.forbidden[last, family]:
-            appeal = -float(NO_LIMIT)
-        elif appeal > 0:
-            appeal = 0.0 if family == last else appeal * (1 - noise * uniform(random))
-        if appeal > most:
-            chosen, most = family, appeal
+            priority = -float(NO_LIMIT)
+        elif priority > 0:
+            priority = 0.0 if family == last else priority * (1 - noise * uniform(random))
+        if priority > most:
+            chosen, most = family, priority
     return chosen
 
 
 @helper
-def _reset(queues: Queues) -> int:
+def _reset(queues: FamilyQueues) -> int:
     open_count = 0
     for family in range(len(queues.head)):
         queues.head[family] = queues.unready[family] = queues.first[family]
@@ -99,7 +107,7 @@ def _reset(queues: Queues) -> int:
 
 
 @helper
-def _close(queues: Queues, family: int, open_count: int) -> None:
+def _close(queues: FamilyQueues, family: int, open_count: int) -> None:
     for at in range(open_count):
         if queues.open[at] == family:
             queues.open[at] = queues.open[open_count - 1]
@@ -108,13 +116,13 @@ def _close(queues: Queues, family: int, open_count: int) -> None:
 @helper
 def _dispatch(
     data: FamilyEarlinessData,
-    queues: Queues,
+    queues: FamilyQueues,
     order: IntArray,
     kept: int,
     padding: int,
     penalty: int,
     random: Random,
-) -> Plan:
+) -> Dispatch:
     """Fill `order` from position `kept` on. Each forbidden changeover costs `penalty`."""
     open_count, noise = _reset(queues), uniform(random)
     last = len(queues.head)
@@ -137,25 +145,25 @@ def _dispatch(
         earliness = max(earliness, data.weight[job] * (data.due[job] - time))
         faults += data.forbidden[last, family]
         last = family
-    return Plan(data.makespan_weight * time + earliness + faults * penalty, earliness, padding)
+    return Dispatch(data.makespan_weight * time + earliness + faults * penalty, earliness, padding)
 
 
 @helper
-def _has_job_ready(queues: Queues, family: int, time: int) -> bool:
+def _has_job_ready(queues: FamilyQueues, family: int, time: int) -> bool:
     return queues.head[family] < queues.first[family + 1] and queues.ready[queues.head[family]] <= time
 
 
 @kernel
 def redispatch(
     data: FamilyEarlinessData,
-    queues: Queues,
-    best: Plan,
+    queues: FamilyQueues,
+    best: Dispatch,
     order: IntArray,
     trial: IntArray,
     trials: int,
     penalty: int,
     random: Random,
-) -> Plan:
+) -> Dispatch:
     """Vary the padding of `order` or dispatch its end again. To start afresh, `best` costs NO_LIMIT."""
     for _ in range(trials):
         kept, padding = 0, best.padding
@@ -165,9 +173,11 @@ def redispatch(
             kept = below(random, len(order)) * below(random, 2)
         for position in range(kept):
             trial[position] = order[position]
-        plan = _dispatch(data, queues, trial, kept, padding, penalty, random)
-        if plan.cost <= best.cost:
-            best = Plan(plan.cost, plan.earliness, best.padding if kept else padding)
+        built = _dispatch(data, queues, trial, kept, padding, penalty, random)
+        if built.cost <= best.cost:
+            best = Dispatch(
+                cost=built.cost, earliness=built.earliness, padding=best.padding if kept else padding
+            )
             for position in range(len(order)):
                 order[position] = trial[position]
     return best

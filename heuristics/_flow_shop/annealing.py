@@ -1,9 +1,18 @@
-"""Annealing over swaps and insertions. A move is simulated only until the machines are back on course."""
+"""Simulated annealing over swaps and insertions. Each job takes the stage-2 machine that is free first:
+
+    clock += first[job],    end = max(clock, the least free time) + second[job]
+
+The clock and the sorted free times decide all that follows, and checkpoints store them along the sequence.
+A move is simulated from the checkpoint before it. Once the free times equal the stored ones again, all
+later jobs end as before, so the rise is exact. A move is also given up if it is too dear so far and the
+machines are behind. That may refuse a good move, but every move that is made has its exact cost.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from seqbound.heuristics._metropolis import metropolis_rise
 from seqbound.heuristics._random import Random, below, uniform
 from seqbound.problems._flow_shop import FlowShopData
 from seqbound.problems._numbers import IntArray
@@ -26,14 +35,16 @@ class Checkpoints(NamedTuple):
     cost: IntArray
 
 
-class Walk(NamedTuple):
+class FlowShopWalk(NamedTuple):
+    """The present sequence with its checkpoints, those of the move on trial, and the best sequence."""
+
     order: IntArray
     kept: Checkpoints
     trial: Checkpoints
     best: IntArray
 
 
-def start_walk(data: FlowShopData, order: IntArray) -> Walk:
+def start_walk(data: FlowShopData, order: IntArray) -> FlowShopWalk:
     stride = max(1, data.machines // 3)
     count = -(-len(order) // stride) + 1
 
@@ -41,7 +52,7 @@ def start_walk(data: FlowShopData, order: IntArray) -> Walk:
         clock, cost = np.zeros((2, count), np.int64)
         return Checkpoints(stride, clock, np.zeros((count, data.machines), np.int64), cost)
 
-    return Walk(order.copy(), checkpoints(), checkpoints(), order.copy())
+    return FlowShopWalk(order.copy(), checkpoints(), checkpoints(), order.copy())
 
 
 @helper
@@ -70,7 +81,9 @@ def _advance(data: FlowShopData, order: IntArray, shop: Checkpoints, point: int)
 
 
 @helper
-def _try_change(data: FlowShopData, walk: Walk, low: int, high: int, allowed: float) -> tuple[int, int]:
+def _try_change(
+    data: FlowShopData, walk: FlowShopWalk, low: int, high: int, allowed: float
+) -> tuple[int, int]:
     """Positions `low` to `high` have changed. Keep that if the cost rises by at most `allowed`.
 
     Returns the rise, or REJECTED, and the checkpoints visited.
@@ -112,7 +125,9 @@ def _move(order: IntArray, origin: int, target: int, is_swap: bool) -> None:
 
 
 @kernel
-def anneal(data: FlowShopData, walk: Walk, temperature: float, work: int, record: int, random: Random) -> int:
+def anneal(
+    data: FlowShopData, walk: FlowShopWalk, temperature: float, work: int, record: int, random: Random
+) -> int:
     """Try moves for `work` steps. What beats `record` goes to `walk.best`. Returns the new record."""
     order, jobs = walk.order, len(walk.order)
     cost = 0
@@ -130,7 +145,7 @@ def anneal(data: FlowShopData, walk: Walk, temperature: float, work: int, record
         if origin != target:
             is_swap = below(random, 2) == 0
             _move(order, origin, target, is_swap)
-            allowed = -temperature * np.log(uniform(random))
+            allowed = metropolis_rise(temperature, uniform(random))
             rise, steps = _try_change(data, walk, min(origin, target), max(origin, target), allowed)
             work -= steps * step_work
             if rise == REJECTED:

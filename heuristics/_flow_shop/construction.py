@@ -1,4 +1,8 @@
-"""Short jobs first, weighing the two stages so that stage 2 keeps up with stage 1."""
+"""Short jobs first, weighing the two stages so that stage 2 keeps up with stage 1.
+
+A job's length is (1 - share) x first + share x second / machines. The start is the best of three orders: by
+stage 1, by both stages' load, and with a share that is bisected anew for each group of jobs.
+"""
 
 import numpy as np
 
@@ -12,10 +16,11 @@ BISECTIONS = 8
 
 
 def construct(instance: FlowShop) -> IntArray:
-    data = core(instance).data
+    shop = core(instance)
+    data = shop.data
     by_first_stage = np.lexsort((data.second, data.first))
     by_load = np.argsort(data.first + data.second / data.machines, kind="stable")
-    return min((by_first_stage, by_load, _balanced(data)), key=lambda order: core(instance).check(order).cost)
+    return min((by_first_stage, by_load, _balanced(data)), key=lambda order: shop.check(order).cost)
 
 
 def _balanced(data: FlowShopData) -> IntArray:

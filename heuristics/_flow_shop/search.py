@@ -25,7 +25,8 @@ MOST_TO_RESTART = 300
 
 
 def run(board: Board[FlowShop], settings: Settings) -> Task:
-    data, jobs = core(board.instance).data, len(board.instance)
+    shop, jobs = core(board.instance), len(board.instance)
+    data = shop.data
     generator, random = generators(settings)
     duration = max(1.0, float(data.first.mean() + data.second.mean()) / 2)
     work = float(FIRST_WORK * jobs)
@@ -33,7 +34,7 @@ def run(board: Board[FlowShop], settings: Settings) -> Task:
     def improve(order: IntArray, is_fresh: bool) -> Iterator[Candidate]:
         nonlocal work
         if jobs > MOST_TO_RESTART and (best := board.best_order()) is not None:
-            order = min(order, best, key=lambda start: core(board.instance).check(start).cost)
+            order = min(order, best, key=lambda start: shop.check(start).cost)
         walk, record = start_walk(data, order), REJECTED
         slices = max(LEAST_SLICES, int(work / SLICE_WORK))
         for temperature in duration * np.geomspace(HOT if is_fresh else WARM, COLD, slices):

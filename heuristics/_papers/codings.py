@@ -73,7 +73,8 @@ class BinaryCoding:
     """The paper's genes: x, each job's stage-2 machine, then y, whether j precedes l for each pair j < l."""
 
     def __init__(self, walker: Walker) -> None:
-        self._walker, self._jobs = walker, walker.jobs
+        assert isinstance(walker.instance, FlowShop)
+        self._walker, self._jobs, self._shop = walker, walker.jobs, core(walker.instance)
         self._lower, self._higher = np.triu_indices(walker.jobs, 1)
 
     def random(self) -> np.ndarray:
@@ -81,7 +82,7 @@ class BinaryCoding:
 
     def encode(self, order: IntArray) -> np.ndarray:
         machine = np.empty(self._jobs, np.bool_)
-        machine[order] = core(self._walker.instance).check(order).assignment
+        machine[order] = self._shop.check(order).assignment
         return np.concatenate((machine, self._precedences(order)))
 
     def decode(self, genes: np.ndarray) -> IntArray:
@@ -96,7 +97,7 @@ class BinaryCoding:
         genes ^= self._walker.generator.random(len(genes)) < chance
 
     def cost(self, genes: np.ndarray) -> Generator[None, None, int]:
-        walker, data, order = self._walker, core(self._walker.instance).data, self.decode(genes)
+        walker, data, order = self._walker, self._shop.data, self.decode(genes)
         genes[self._jobs :] = self._precedences(order)
         machine, arrival, duration = genes[order], data.first[order].cumsum(), data.second[order]
         cost = sum(_total_completion(arrival[is_on], duration[is_on]) for is_on in (machine, ~machine))

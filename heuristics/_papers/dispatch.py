@@ -60,7 +60,7 @@ def _fill_slots(data: PeriodCostData, order: IntArray, placed: int, table: IntAr
     last = Slot(0, 0, 0)
     for position in range(len(order)):
         slot = _slot(data, last, family_before(data.family, order, min(position, placed)), order[position])
-        table[0, position], table[1, position], table[2, position] = slot
+        table[0, position], table[1, position], table[2, position] = slot.period, slot.used, slot.cost
         if position < placed:
             last = slot
 

@@ -1,25 +1,36 @@
 """What a generic method needs of a problem. numba picks the problem's code by the class of `data`.
 
-An evaluator's `Memory` describes the present sequence, so a move is costed from its first change on.
+An evaluator's workspace describes the present sequence, so a move is costed from its first change on.
 An infeasible sequence costs more than the instance's worst cost, and more the further it is from feasible.
 """
 
 from collections.abc import Callable
 from types import ModuleType
-from typing import Any
 
+from numba.core.types.containers import BaseNamedTuple
 from numba.extending import overload
 
 from seqbound.heuristics._papers.evaluators import family_earliness, flow_shop, period_cost, tardiness
 from seqbound.heuristics._papers.moves import Move
+from seqbound.problems._core import core
 from seqbound.problems._family_earliness import FamilyEarlinessData
 from seqbound.problems._flow_shop import FlowShopData
+from seqbound.problems._instance import Instance
 from seqbound.problems._numbers import IntArray
 from seqbound.problems._period_cost import PeriodCostData
 from seqbound.problems._tardiness import TardinessData
+from seqbound.runtime._jit import Function
 
-# Each also has `new_memory(instance)`, and `effort(instance)`: the work of an evaluation, in jobs visited.
-EVALUATORS: dict[type, ModuleType] = {
+ProblemData = TardinessData | PeriodCostData | FamilyEarlinessData | FlowShopData
+Workspace = (
+    tardiness.TardinessWorkspace
+    | period_cost.PeriodCostWorkspace
+    | family_earliness.FamilyWorkspace
+    | flow_shop.FlowShopWorkspace
+)
+
+# Each module has the four public functions below, for its own problem.
+_EVALUATORS: dict[type, ModuleType] = {
     TardinessData: tardiness,
     PeriodCostData: period_cost,
     FamilyEarlinessData: family_earliness,
@@ -27,14 +38,24 @@ EVALUATORS: dict[type, ModuleType] = {
 }
 
 
-def _by_problem(*, is_inlined: bool) -> Callable[[Callable[..., None]], Callable[..., int]]:
+def new_workspace(instance: Instance) -> Workspace:
+    workspace: Workspace = _EVALUATORS[type(core(instance).data)].new_workspace(instance)
+    return workspace
+
+
+def evaluation_work(instance: Instance) -> int:
+    """What one evaluation takes, in jobs visited. It sizes the slices of work."""
+    return int(_EVALUATORS[type(core(instance).data)].evaluation_work(instance))
+
+
+def _by_problem(*, is_inlined: bool) -> Callable[[Function], Function]:
     """In kernels, a call to the decorated function runs the evaluator's function of that name."""
     options = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "forceinline": is_inlined}
 
-    def register(declared: Any) -> Any:
+    def register(declared: Function) -> Function:
         @overload(declared, jit_options=options, strict=False)
-        def choose(data: Any, *_: Any) -> Any:
-            return getattr(EVALUATORS[data.instance_class], declared.__name__)
+        def choose(data: BaseNamedTuple, *_: object) -> object:
+            return getattr(_EVALUATORS[data.instance_class], declared.__name__)
 
         return declared
 
@@ -42,13 +63,17 @@ def _by_problem(*, is_inlined: bool) -> Callable[[Callable[..., None]], Callable
 
 
 @_by_problem(is_inlined=True)
-def least_cost(data: Any, memory: Any, order: IntArray, move: Move) -> None:
+def least_cost(data: ProblemData, workspace: Workspace, order: IntArray, move: Move) -> int:
     """A lower bound on the cost after a move that is no reversal, in constant time."""
+    raise NotImplementedError("only kernels can call this")
 
 
 @_by_problem(is_inlined=False)
-def cost_after(data: Any, memory: Any, order: IntArray, move: Move, limit: int, remember: bool) -> None:
+def cost_after(
+    data: ProblemData, workspace: Workspace, order: IntArray, move: Move, limit: int, remember: bool
+) -> int:
     """The cost after a move. Where that passes `limit`, any number past `limit`.
 
-    With `remember`, the memory comes to describe the new sequence, and `limit` must be out of reach.
+    With `remember`, the workspace comes to describe the new sequence, and `limit` must be out of reach.
     """
+    raise NotImplementedError("only kernels can call this")

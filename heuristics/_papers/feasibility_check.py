@@ -1,5 +1,9 @@
 """The sequence feasibility check (SFC) of the period-cost paper, and the construction that it guides.
 
+Every job needs one predecessor. If only one arc enters a job, that changeover is forced: its origin's other
+arcs are redundant, and so is the arc back. The check removes such arcs until none is left to remove, and
+fails if a job loses its last entering arc.
+
 Failing the check proves that no sequence exists. Passing it proves nothing, so the construction backtracks.
 """
 
@@ -10,7 +14,6 @@ import numpy as np
 from seqbound.heuristics._papers.dispatch import best_first, cheapest_entry, complete, slots
 from seqbound.heuristics._papers.walker import Walker
 from seqbound.problems._changeovers import INITIAL
-from seqbound.problems._core import core
 from seqbound.problems._numbers import BoolArray, IntArray
 from seqbound.problems._period_cost import PeriodCostData
 
@@ -61,9 +64,8 @@ class Digraph:
         return self._arcs[job] & (np.arange(len(self.is_left)) != forced.get(job, -1))
 
 
-def construct(walker: Walker, backtracks: int) -> Generator[None, None, IntArray]:
+def construct(walker: Walker, data: PeriodCostData, backtracks: int) -> Generator[None, None, IntArray]:
     """Depth first, with the cheapest job first. Past `backtracks` dead ends, the result may be infeasible."""
-    data = core(walker.instance).data
     order = np.arange(walker.jobs, dtype=np.int64)
     graph, deepest, depth = Digraph(data), order.copy(), 0
     least_load = data.duration + cheapest_entry(data, data.setup_time)

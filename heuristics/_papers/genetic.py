@@ -1,7 +1,11 @@
-"""GA and GA-SA: section 3.1 of the flow-shop paper. An iteration is one generation."""
+"""GA and GA-SA: section 3.1 of the flow-shop paper. An iteration is one generation.
+
+A generation draws a mating pool by rank, crosses and mutates its couples, and replaces the population by
+their offspring. If none of them beats the best cost so far, GA-SA anneals the worst.
+"""
 
 from collections.abc import Generator, Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +14,7 @@ from seqbound.heuristics._papers.codings import Coding, coding_for
 from seqbound.heuristics._papers.walk import BEST
 from seqbound.heuristics._papers.walker import Walker
 from seqbound.problems._core import core
+from seqbound.problems._instance import Instance
 from seqbound.problems._numbers import IntArray
 from seqbound.runtime._board import Board, Settings, Task
 
@@ -19,7 +24,7 @@ class Individual(NamedTuple):
     genes: np.ndarray
 
 
-def run(board: Board[Any], settings: Settings, *, anneals: bool = False) -> Task:
+def run(board: Board[Instance], settings: Settings, *, anneals: bool = False) -> Task:
     with Walker(board, settings) as walker:
         coding = coding_for(walker, settings.parameters["coding"])
         walker.require_memory(2 * settings.parameters["population"] * coding.random().nbytes)
@@ -34,7 +39,7 @@ def run(board: Board[Any], settings: Settings, *, anneals: bool = False) -> Task
             record = min(record, *(cost for cost, _ in population))
 
 
-def run_with_annealing(board: Board[Any], settings: Settings) -> Task:
+def run_with_annealing(board: Board[Instance], settings: Settings) -> Task:
     return run(board, settings, anneals=True)
 
 

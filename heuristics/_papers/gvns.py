@@ -1,15 +1,16 @@
 """General variable neighbourhood search: Kirlik and Oguz (2012), algorithm 5.
 
-An iteration is one shake and the descent after it.
+An iteration shakes the incumbent by one random move, then descends to a local optimum of all the descent
+neighbourhoods. A better result becomes the incumbent. Otherwise the next shaking neighbourhood is used.
 """
 
 import math
-from typing import Any
 
 from seqbound.heuristics._papers.moves import NEIGHBOURHOODS, Move, move_between
 from seqbound.heuristics._papers.scan import improve
 from seqbound.heuristics._papers.walker import Walker
 from seqbound.heuristics._random import Random, below
+from seqbound.problems._instance import Instance
 from seqbound.runtime._board import Board, Settings, Task
 from seqbound.runtime._jit import kernel
 
@@ -17,7 +18,7 @@ from seqbound.runtime._jit import kernel
 MOST_DRAWS = 100
 
 
-def run(board: Board[Any], settings: Settings) -> Task:
+def run(board: Board[Instance], settings: Settings) -> Task:
     given = settings.parameters
     shakes, descent = (
         [NEIGHBOURHOODS[name] for name in given[key].split(",")] for key in ("shake", "descent")

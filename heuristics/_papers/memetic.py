@@ -1,10 +1,10 @@
 """The memetic algorithm: Mohammed, section 4. An iteration is one generation.
 
-The population is a ternary tree in a list: member k leads members 3k + 1 to 3k + 3.
+The population is a ternary tree in a list: member k leads its supporters, members 3k + 1 to 3k + 3, and is
+no worse than they are. A leader and a supporter give an offspring, which a local search improves.
 """
 
 from collections.abc import Generator
-from typing import Any
 
 import numpy as np
 
@@ -12,29 +12,30 @@ from seqbound.heuristics._evolution import Candidate
 from seqbound.heuristics._papers.annealing import anneal, constant
 from seqbound.heuristics._papers.operators import order_crossover, swap_at_random
 from seqbound.heuristics._papers.walker import Walker
+from seqbound.problems._instance import Instance
 from seqbound.problems._numbers import IntArray
 from seqbound.runtime._board import Board, Settings, Task
 
 RESTART_SWAPS_PER_JOB = 10
 
 
-def run(board: Board[Any], settings: Settings) -> Task:
+def run(board: Board[Instance], settings: Settings) -> Task:
     given = settings.parameters
     size = (3 ** given["levels"] - 1) // 2
     with Walker(board, settings) as walker:
         walker.require_memory(size * walker.walk.order.nbytes)
         tree = [(yield from _local_search(walker, walker.start_of_family_paper()))] * size
         yield from _restart(walker, tree)
-        left, barren = walker.budget(given["generations"]), 0
+        left, stalled = walker.budget(given["generations"]), 0
         while (left := left - 1) >= 0:
-            barren += 1
+            stalled += 1
             for _ in range(max(1, round(given["crossover"] * size))):
                 if (yield from _recombine(walker, tree)):
-                    barren = 0
+                    stalled = 0
             restructure(tree)
-            if barren == given["patience"]:
+            if stalled == given["patience"]:
                 yield from _restart(walker, tree)
-                barren = 0
+                stalled = 0
 
 
 def restructure(tree: list[Candidate]) -> None:

@@ -1,6 +1,8 @@
 """Recovering beam search, the period-cost paper's comparator. An iteration fixes one position.
 
 A node is a whole sequence: the jobs placed so far, then a greedy completion, whose cost is the upper bound.
+Its value is weight x upper bound + (1 - weight) x lower bound. The children of least value form the next
+beam, after a recovering step that may move the job just placed to an earlier position.
 """
 
 import math
@@ -38,17 +40,17 @@ def run(board: Board[PeriodCost], settings: Settings) -> Task:
         for placed in range(min(walker.jobs, settings.iterations or walker.jobs)):
             children: list[Node] = []
             for order in beam:
-                children += yield from _children(walker, order, placed, least_setup)
+                children += yield from _children(walker, data, order, placed, least_setup)
             beam = yield from _recovered(walker, children, placed + 1)
         yield from walker.load(walker.walk.best)
         yield from reach_feasibility(walker)
 
 
 def _children(
-    walker: Walker, order: IntArray, placed: int, least_setup: IntArray
+    walker: Walker, data: PeriodCostData, order: IntArray, placed: int, least_setup: IntArray
 ) -> Generator[None, None, list[Node]]:
     """The node's own completion, and a new one after each job that passes the filter."""
-    data, given = core(walker.instance).data, walker.settings.parameters
+    given = walker.settings.parameters
     period, _, cost = slots(data, order, placed)
     children = []
     for position in [None, *best_first(period, cost, placed)[: given["filter"]]]:

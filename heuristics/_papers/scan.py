@@ -3,7 +3,7 @@
 from collections.abc import Generator
 
 from seqbound.heuristics._papers.moves import Move, move_between
-from seqbound.heuristics._papers.walk import Walk, bound_after, try_move
+from seqbound.heuristics._papers.walk import SequenceWalk, bound_after, try_move
 from seqbound.heuristics._papers.walker import Walker
 from seqbound.runtime._jit import kernel
 
@@ -28,7 +28,7 @@ def improve(walker: Walker, neighbourhood: int, pairs: range, stop_at: float) ->
 
 @kernel
 def _scan(
-    walk: Walk, neighbourhood: int, first: int, count: int, least: int, chosen: Move
+    walk: SequenceWalk, neighbourhood: int, first: int, count: int, least: int, chosen: Move
 ) -> tuple[int, Move, int]:
     jobs, evaluations = len(walk.order), 0
     source, target = first // jobs, first % jobs

@@ -1,12 +1,14 @@
-"""Tabu search: Mohammed, section 6, with equation (2). An iteration is one step."""
+"""Tabu search: Mohammed, section 6, with equation (2). An iteration is one step.
 
-from typing import Any
+A step makes the cheapest admissible move of a random sample, even if that raises the cost.
+"""
 
 from seqbound.heuristics._papers.moves import Move, random_swap_or_insertion
-from seqbound.heuristics._papers.tabu_list import TabuList, forbid_return, is_tabu, new_tabu_list
-from seqbound.heuristics._papers.walk import BEST, NO_LIMIT, Walk, bound_after, try_move
+from seqbound.heuristics._papers.tabu_list import TabuList, forbid_return, is_admissible, new_tabu_list
+from seqbound.heuristics._papers.walk import BEST, NO_LIMIT, SequenceWalk, bound_after, try_move
 from seqbound.heuristics._papers.walker import Walker
 from seqbound.heuristics._random import Random
+from seqbound.problems._instance import Instance
 from seqbound.problems._numbers import IntArray
 from seqbound.runtime._board import Board, Settings, Task
 from seqbound.runtime._jit import kernel
@@ -14,7 +16,7 @@ from seqbound.runtime._jit import kernel
 SWAP_SHARE = 0.5
 
 
-def run(board: Board[Any], settings: Settings) -> Task:
+def run(board: Board[Instance], settings: Settings) -> Task:
     given = settings.parameters
     with Walker(board, settings) as walker:
         yield from walker.load(walker.start_of_family_paper())
@@ -30,14 +32,14 @@ def run(board: Board[Any], settings: Settings) -> Task:
 
 @kernel
 def _best_candidate(
-    walk: Walk, tabu: TabuList, now: int, count: int, least: int, chosen: Move, random: Random
+    walk: SequenceWalk, tabu: TabuList, now: int, count: int, least: int, chosen: Move, random: Random
 ) -> tuple[int, Move]:
-    """The best of `chosen` and `count` random moves. A tabu move counts only if it sets a record."""
+    """The cheapest admissible move among `chosen` and `count` random ones."""
     for _ in range(count):
         move = random_swap_or_insertion(random, len(walk.order), SWAP_SHARE)
         record = walk.cost[BEST]
         cost = try_move(walk, move, least - 1, bound_after(walk, move))
-        if cost < least and (cost < record or not is_tabu(tabu, walk.order, move, now)):
+        if cost < least and is_admissible(tabu, walk.order, move, now, cost, record):
             least, chosen = cost, move
     return least, chosen
 

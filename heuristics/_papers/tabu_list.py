@@ -1,4 +1,11 @@
-"""The job-by-position tabu matrix, held as a ring of its few live entries."""
+"""Tabu moves and aspiration: Lin and Ying (2008), section 3.3.
+
+A job that is moved from position p at iteration i may not return to p in iterations i + 1 to i + tenure.
+A move that would return it is admissible all the same if it costs less than the best sequence so far.
+
+The paper keeps a job-by-position matrix. An iteration moves at most two jobs on purpose, so at most
+2 x tenure entries are live, and a ring of that size holds them.
+"""
 
 from typing import NamedTuple
 
@@ -23,7 +30,13 @@ def new_tabu_list(longest_tenure: int) -> TabuList:
 
 
 @helper
-def is_tabu(tabu: TabuList, order: IntArray, move: Move, now: int) -> bool:
+def is_admissible(tabu: TabuList, order: IntArray, move: Move, now: int, cost: int, record: int) -> bool:
+    """`cost` is that after the move, and `record` the least of any sequence before it."""
+    return cost < record or not _is_tabu(tabu, order, move, now)
+
+
+@helper
+def _is_tabu(tabu: TabuList, order: IntArray, move: Move, now: int) -> bool:
     for entry in range(len(tabu.job)):
         job, position = tabu.job[entry], tabu.position[entry]
         if tabu.until[entry] >= now and order[position] != job and job_after(order, move, position) == job:

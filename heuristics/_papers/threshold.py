@@ -1,16 +1,18 @@
-"""Threshold accepting: Mohammed, section 5. An iteration is one evaluated move."""
+"""Threshold accepting: Mohammed, section 5. An iteration is one evaluated move.
 
-from typing import Any
+Move k of m, from 0, is made if it raises the cost by less than first x decay ** (k / m).
+"""
 
 import numpy as np
 
-from seqbound.heuristics._papers.annealing import Cooling, Rule, anneal
+from seqbound.heuristics._papers.annealing import AnnealingRule, Cooling, anneal
 from seqbound.heuristics._papers.walker import Walker
 from seqbound.problems._core import core
+from seqbound.problems._instance import Instance
 from seqbound.runtime._board import Board, Settings, Task
 
 
-def run(board: Board[Any], settings: Settings) -> Task:
+def run(board: Board[Instance], settings: Settings) -> Task:
     given = settings.parameters
     with Walker(board, settings) as walker:
         start, moves = walker.start_of_family_paper(), settings.iterations or given["moves"]
@@ -18,7 +20,7 @@ def run(board: Board[Any], settings: Settings) -> Task:
             cost = yield from walker.load(start)
             first = given["threshold"] * min(cost, core(board.instance).worst_cost)
             yield from anneal(
-                walker, moves, _geometric(first, given["decay"], moves), Rule(is_threshold=True)
+                walker, moves, _geometric(first, given["decay"], moves), AnnealingRule(is_threshold=True)
             )
             if settings.iterations or not settings.is_timed:
                 return

@@ -1,10 +1,16 @@
-"""A sequence that moves, and the best one that it has seen."""
+"""The present sequence of a local search, and the best one that it has seen. Moves are tried, then made."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from seqbound.heuristics._papers.evaluation import EVALUATORS, cost_after, least_cost
+from seqbound.heuristics._papers.evaluation import (
+    ProblemData,
+    Workspace,
+    cost_after,
+    least_cost,
+    new_workspace,
+)
 from seqbound.heuristics._papers.moves import Move, is_reversal, job_after
 from seqbound.problems._core import core
 from seqbound.problems._instance import Instance
@@ -16,36 +22,37 @@ NO_LIMIT = 2**62
 PRESENT, BEST = range(2)
 
 
-class Walk(NamedTuple):
-    data: Any
-    memory: Any
+class SequenceWalk(NamedTuple):
+    data: ProblemData
+    workspace: Workspace
     order: IntArray
     best: IntArray
+    # Room for the jobs that a move shifts.
     spare: IntArray
     # Indexed by PRESENT and BEST.
     cost: IntArray
 
 
-def new_walk(instance: Instance) -> Walk:
+def new_walk(instance: Instance) -> SequenceWalk:
     order, best, spare = np.zeros((3, len(instance)), np.int64)
-    memory = EVALUATORS[type(core(instance).data)].new_memory(instance)
-    return Walk(core(instance).data, memory, order, best, spare, np.full(2, NO_LIMIT, np.int64))
+    data = cast(ProblemData, core(instance).data)
+    return SequenceWalk(data, new_workspace(instance), order, best, spare, np.full(2, NO_LIMIT, np.int64))
 
 
 @helper
-def bound_after(walk: Walk, move: Move) -> int:
+def bound_after(walk: SequenceWalk, move: Move) -> int:
     """A lower bound on the cost after a move. It rules the empty move out."""
     if move.low == move.high:
         return NO_LIMIT
-    return 0 if is_reversal(move) else least_cost(walk.data, walk.memory, walk.order, move)
+    return 0 if is_reversal(move) else least_cost(walk.data, walk.workspace, walk.order, move)
 
 
 @helper
-def try_move(walk: Walk, move: Move, limit: int, bound: int) -> int:
+def try_move(walk: SequenceWalk, move: Move, limit: int, bound: int) -> int:
     """The cost after a move, or any number past `limit`. A new best sequence is kept, move made or not."""
     if bound > limit:
         return bound
-    cost = cost_after(walk.data, walk.memory, walk.order, move, limit, False)
+    cost = cost_after(walk.data, walk.workspace, walk.order, move, limit, False)
     if cost <= limit and cost < walk.cost[BEST]:
         walk.cost[BEST] = cost
         for position in range(len(walk.order)):
@@ -54,9 +61,9 @@ def try_move(walk: Walk, move: Move, limit: int, bound: int) -> int:
 
 
 @kernel
-def make_move(walk: Walk, move: Move) -> None:
+def make_move(walk: SequenceWalk, move: Move) -> None:
     """The empty move at position 0 costs a whole new `walk.order`."""
-    walk.cost[PRESENT] = cost_after(walk.data, walk.memory, walk.order, move, NO_LIMIT, True)
+    walk.cost[PRESENT] = cost_after(walk.data, walk.workspace, walk.order, move, NO_LIMIT, True)
     for position in range(move.low, move.high):
         walk.spare[position] = job_after(walk.order, move, position)
     for position in range(move.low, move.high):

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Generator, Iterator
-from typing import Any, Self
+from typing import Self
 
-from seqbound.heuristics._papers.evaluation import EVALUATORS
+from seqbound.heuristics._papers.evaluation import evaluation_work
 from seqbound.heuristics._papers.family_rules import mswt
 from seqbound.heuristics._papers.moves import Move
 from seqbound.heuristics._papers.walk import BEST, NO_LIMIT, PRESENT, make_move, new_walk
@@ -13,6 +13,7 @@ from seqbound.heuristics._searches import search_for
 from seqbound.problems._core import core
 from seqbound.problems._errors import InputError
 from seqbound.problems._family_earliness import FamilyEarliness
+from seqbound.problems._instance import Instance
 from seqbound.problems._numbers import IntArray
 from seqbound.runtime._board import Board, Settings, Task
 
@@ -25,13 +26,13 @@ EVALUATIONS_BETWEEN_OFFERS = 3_000
 class Walker:
     """Use it in a `with` block, which offers the best sequence when the task ends or is dropped."""
 
-    def __init__(self, board: Board[Any], settings: Settings) -> None:
+    def __init__(self, board: Board[Instance], settings: Settings) -> None:
         self.board, self.settings, self.instance = board, settings, board.instance
         self.jobs = len(self.instance)
         self.generator, self.random = generators(settings)
         self.walk = new_walk(self.instance)
         self.evaluations = 0
-        self._effort = MOVE + EVALUATORS[type(self.walk.data)].effort(self.instance)
+        self._work_per_move = MOVE + evaluation_work(self.instance)
         # The first load ends a slice with an offer, so that even the shortest run has a schedule.
         self._work, self._next_offer = SLICE, 0
 
@@ -96,18 +97,18 @@ class Walker:
 
     def slices(self, count: int) -> Iterator[range]:
         """range(count), in pieces that one call of a kernel can evaluate."""
-        size = max(1, SLICE // self._effort)
+        size = max(1, SLICE // self._work_per_move)
         return (range(start, min(count, start + size)) for start in range(0, count, size))
 
     def spend(self, evaluations: int, other_work: int = 0) -> Task:
         """Count work, and yield if it fills a slice."""
         self.evaluations += evaluations
-        self._work += evaluations * self._effort + other_work + CALL
+        self._work += evaluations * self._work_per_move + other_work + CALL
         if self._work >= SLICE:
             self._work = 0
             if self.evaluations >= self._next_offer or self.board.best is None:
                 # Large instances are slower still to check, so their offers thin out as the run goes on.
-                wait = EVALUATIONS_BETWEEN_OFFERS + min(self.evaluations // 2, self._effort)
+                wait = EVALUATIONS_BETWEEN_OFFERS + min(self.evaluations // 2, self._work_per_move)
                 self._next_offer = self.evaluations + wait
                 self.offer()
             yield

@@ -1,4 +1,9 @@
-"""A greedy start: fill the periods in turn, and put a price on setup time until all the jobs fit."""
+"""A greedy start: fill the periods in turn, each time with the job of the least score that fits.
+
+The score is the setup cost, plus a weight times the setup time, plus the holding cost of running now or less
+the delay that it avoids, less a bonus for jobs with few allowed predecessors left. If the jobs do not all
+fit, the weight on setup time rises.
+"""
 
 import numpy as np
 
@@ -10,7 +15,7 @@ from seqbound.problems._numbers import IntArray
 from seqbound.problems._period_cost import PeriodCostData
 
 # What a setup of average length is charged, in average costs of a job.
-TIME_PRICES = (0.3, 1.5, 10.0)
+TIME_WEIGHTS = (0.3, 1.5, 10.0)
 
 
 def construct(instance: PeriodCost) -> IntArray:
@@ -18,8 +23,8 @@ def construct(instance: PeriodCost) -> IntArray:
     data = core(instance).data
     rate = np.maximum(data.holding_cost, data.delay_cost).mean()
     job_cost = data.setup_cost.mean() + rate + 1
-    for price in TIME_PRICES:
-        order = _greedy(data, price * job_cost / (data.setup_time.mean() + 1), job_cost)
+    for weight in TIME_WEIGHTS:
+        order = _greedy(data, weight * job_cost / (data.setup_time.mean() + 1), job_cost)
         try:
             core(instance).check(order)
         except InfeasibleSchedule:
@@ -28,7 +33,7 @@ def construct(instance: PeriodCost) -> IntArray:
     return order
 
 
-def _greedy(data: PeriodCostData, time_price: float, job_cost: float) -> IntArray:
+def _greedy(data: PeriodCostData, time_weight: float, job_cost: float) -> IntArray:
     is_left = np.ones(len(data.duration), np.bool_)
     # How many of the jobs left may precede each job. One with few ways in should not wait.
     ways_in = (~data.forbidden[:INITIAL]).sum(axis=0)
@@ -42,7 +47,7 @@ def _greedy(data: PeriodCostData, time_price: float, job_cost: float) -> IntArra
             choices = np.flatnonzero(is_open & (load <= room) & ~data.forbidden[last])
             if not choices.size:
                 break
-            score = data.setup_cost[last] + time_price * data.setup_time[last] + urgency
+            score = data.setup_cost[last] + time_weight * data.setup_time[last] + urgency
             last = int(choices[(score[choices] - 4 * job_cost / np.maximum(ways_in[choices], 1)).argmin()])
             order.append(last)
             room -= load[last]

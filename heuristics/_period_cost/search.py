@@ -29,9 +29,10 @@ MOST_TO_RESTART = 300
 
 
 def run(board: Board[PeriodCost], settings: Settings) -> Task:
-    data, jobs = core(board.instance).data, len(board.instance)
+    scaled, jobs = core(board.instance), len(board.instance)
+    data = scaled.data
     generator, random = generators(settings)
-    tables, infeasible = tables_of(data), core(board.instance).worst_cost + 1
+    tables, infeasible = tables_of(data), scaled.worst_cost + 1
     most_sweeps = MOST_SWEEPS * jobs * min(1, jobs / FULL_LENGTH_JOBS) ** 2
     sweeps = float(FIRST_SWEEPS)
 
@@ -46,7 +47,7 @@ def run(board: Board[PeriodCost], settings: Settings) -> Task:
         tolerances = np.geomspace(FIRST_OVERLOADED, last_tolerance, slices)
         for temperature, tolerance in zip(temperatures, tolerances, strict=True):
             anneal(data, tables, walk, random, int(sweeps / slices), temperature, tolerance)
-            yield Candidate(int(walk.tally[BEST_COST]), walk.best_order)
+            yield Candidate(int(walk.totals[BEST_COST]), walk.best_order)
         sweeps = max(sweeps, min(sweeps * GROWTH, most_sweeps))
 
     return evolve(board, settings, generator, improve)

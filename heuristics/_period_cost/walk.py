@@ -1,4 +1,4 @@
-"""What the annealing works on: tables of the instance, and a schedule that may break rules at a price."""
+"""What the annealing works on: tables of the instance, and a schedule that may break rules for a penalty."""
 
 from typing import NamedTuple
 
@@ -11,11 +11,11 @@ from seqbound.problems._period_cost import PeriodCostData, cheapest_periods, tim
 Floats = NDArray[np.float64]
 
 FOLLOWERS = 12
-# Entries of `Walk.tally`. A broken rule is a forbidden changeover or a job before its release.
+# Entries of `PeriodWalk.totals`. A broken rule is a forbidden changeover or a job before its release.
 COST, BROKEN_RULES, OVERLOAD, BEST_COST = range(4)
 
 
-class Tables(NamedTuple):
+class MoveTables(NamedTuple):
     """Job n stands for both ends of the sequence: its row is the start, and its column costs nothing."""
 
     # [from, to], infinite where forbidden.
@@ -32,7 +32,7 @@ class Tables(NamedTuple):
     dearest_arc: float
 
 
-class Walk(NamedTuple):
+class PeriodWalk(NamedTuple):
     """Jobs are at positions 1 to n, between two copies of job n."""
 
     order: IntArray
@@ -40,16 +40,16 @@ class Walk(NamedTuple):
     position: IntArray
     # For each period, the time used less its capacity.
     excess: IntArray
-    # The price of a unit of overload in each period, then that of a broken rule.
-    price: Floats
-    tally: IntArray
+    # The penalty for a unit of overload in each period, then that for a broken rule.
+    penalty_weight: Floats
+    totals: IntArray
     best_order: IntArray
     # The move under trial, as rows of (position, new predecessor, new period).
     changes: IntArray
     spare: IntArray
 
 
-def tables_of(data: PeriodCostData) -> Tables:
+def tables_of(data: PeriodCostData) -> MoveTables:
     jobs, count = len(data.duration), len(data.capacity)
     arc_cost = np.zeros((jobs + 1, jobs + 1), np.float32)
     arc_cost[:, :jobs] = data.setup_cost
@@ -63,7 +63,9 @@ def tables_of(data: PeriodCostData) -> Tables:
     typical_load = float(arc_load[:, :jobs].mean()) or 1.0
     followers, spread = _followers(data, arc_cost, regret, ideal, (rate or 1e-3) / typical_load)
     dearest = float(data.setup_cost.max(where=~data.forbidden, initial=0))
-    return Tables(arc_cost, arc_load, regret, followers, (spread + rate) / 2 or 1.0, typical_load, dearest)
+    return MoveTables(
+        arc_cost, arc_load, regret, followers, (spread + rate) / 2 or 1.0, typical_load, dearest
+    )
 
 
 def _followers(
@@ -71,14 +73,14 @@ def _followers(
     arc_cost: NDArray[np.float32],
     regret: NDArray[np.float32],
     ideal: IntArray,
-    time_price: float,
+    time_weight: float,
 ) -> tuple[IntArray, float]:
     """Rank by the setup, and by what it costs the two jobs to meet. Also the mean step between the best."""
     jobs = len(ideal)
     to_meet = regret[:, ideal]
     to_meet[:jobs] = np.minimum(to_meet[:jobs], to_meet[:jobs].T)
     to_meet[jobs] = regret[:jobs, 0]
-    score = arc_cost[:, :jobs] + to_meet + np.multiply(data.setup_time, time_price, dtype=np.float32)
+    score = arc_cost[:, :jobs] + to_meet + np.multiply(data.setup_time, time_weight, dtype=np.float32)
     np.fill_diagonal(score, np.inf)
     kept = min(FOLLOWERS, jobs)
     followers = np.argpartition(score, kept - 1, axis=1)[:, :kept].copy()
@@ -88,8 +90,8 @@ def _followers(
 
 
 def start_walk(
-    data: PeriodCostData, tables: Tables, order: IntArray, periods: IntArray, ceiling: int
-) -> Walk:
+    data: PeriodCostData, tables: MoveTables, order: IntArray, periods: IntArray, ceiling: int
+) -> PeriodWalk:
     """A walk from a schedule. It will remember the best feasible sequence that costs less than `ceiling`."""
     jobs, count = len(order), len(data.capacity)
     padded = np.concatenate(([jobs], order, [jobs]))
@@ -99,15 +101,15 @@ def start_walk(
     cost = data.setup_cost[arcs].sum() + timing_cost(data, order, periods).sum()
     broken = data.forbidden[arcs].sum() + (periods < data.release[order]).sum()
     overload = np.maximum(excess, 0).sum()
-    price = np.full(count + 1, 4 * tables.typical_cost / tables.typical_load)
-    price[-1] = tables.dearest_arc + 4 * tables.typical_cost
-    return Walk(
+    penalty_weight = np.full(count + 1, 4 * tables.typical_cost / tables.typical_load)
+    penalty_weight[-1] = tables.dearest_arc + 4 * tables.typical_cost
+    return PeriodWalk(
         order=padded,
         period=np.concatenate(([0], periods, [count - 1])),
         position=np.argsort(order) + 1,
         excess=excess,
-        price=price,
-        tally=np.array([cost, broken, overload, ceiling if broken or overload else cost], np.int64),
+        penalty_weight=penalty_weight,
+        totals=np.array([cost, broken, overload, ceiling if broken or overload else cost], np.int64),
         best_order=order.copy(),
         changes=np.zeros((jobs + 2, 3), np.int64),
         spare=np.zeros(jobs + 2, np.int64),

@@ -35,18 +35,24 @@ def test_plan_settles_at_the_brute_force_optimum(problem):
 
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_bounds_stay_valid_when_short_of_memory(problem):
+    cut_short = 0
     for seed in range(30):
         instance = random_instance(problem, seed, jobs=6)
-        optimum = brute_force(instance)
-        assert optimum is None or planned(instance, memory_limit=1500).lower <= optimum
+        optimum, board = brute_force(instance), planned(instance, memory_limit=1000)
+        assert optimum is None or board.lower <= optimum
+        cut_short += not board.is_settled
+    assert cut_short
 
 
 def test_batching_alone_never_passes_the_optimum(monkeypatch):
     monkeypatch.setattr(_labels, "MOST_JOBS", 0)
+    raised = 0
     for seed in range(80):
         instance = random_instance("family-earliness", seed, jobs=5)
-        optimum = brute_force(instance)
-        assert optimum is None or planned(instance).lower <= optimum
+        optimum, board = brute_force(instance), planned(instance)
+        assert optimum is None or board.lower <= optimum
+        raised += board.lower > cheap_bound(instance)
+    assert raised
 
 
 @pytest.mark.parametrize("cells", [3, 16])
@@ -66,5 +72,5 @@ def test_the_lagrangian_couples_the_stages():
     instance = generate("flow-shop", 50)
     board = Board(instance)
     board.offer(np.argsort(core(instance).data.first), "test")
-    finish(islice(lagrangian.Relaxation(board, keeps_tables=False).solve(), 500))
+    finish(islice(lagrangian.CapacityRelaxation(board, keeps_tables=False).solve(), 500))
     assert board.lower > cheap_bound(instance)

@@ -22,6 +22,10 @@ def walker_on(instance):
     return Walker(Board(instance), Settings())
 
 
+def constructed(instance, backtracks):
+    return returned(construct(walker_on(instance), core(instance).data, backtracks))
+
+
 def graph_instance(jobs, arcs, dear=()):
     """Roomy periods and only these changeovers, between jobs from 1. Job 0 is the start."""
     rows = [
@@ -61,14 +65,14 @@ def test_the_construction_backtracks_out_of_a_choice_that_passed_the_check():
     # Job 4 is the only bridge from the first group to the second, which has no way back.
     groups = {pair for group in ((1, 2, 3, 4), (5, 6, 7)) for pair in permutations(group, 2)}
     instance = graph_instance(7, groups | {(0, 1), (0, 5), (4, 5)}, dear={(0, 1)})
-    assert checked_cost(instance, returned(construct(walker_on(instance), backtracks=0))) is None
-    assert checked_cost(instance, returned(construct(walker_on(instance), backtracks=50))) == 1
+    assert checked_cost(instance, constructed(instance, 0)) is None
+    assert checked_cost(instance, constructed(instance, 50)) == 1
 
 
 def test_with_enough_backtracking_the_construction_finds_any_schedule_there_is():
     for seed in range(80):
         instance = random_instance("period-cost", seed, 1 + seed % 5)
-        order = returned(construct(walker_on(instance), backtracks=10**6))
+        order = constructed(instance, 10**6)
         assert (checked_cost(instance, order) is None) == (brute_force(instance) is None)
 
 
@@ -80,12 +84,16 @@ def test_earliest_fit_is_not_the_best_choice_of_periods():
 
 
 def test_the_lower_bound_of_the_beam_search_holds_for_each_completion():
+    bounds = costs = 0
     for seed in range(150):
         instance = random_instance("period-cost", seed, 5)
         data, order = core(instance).data, np.random.default_rng(seed).permutation(5)
         if (cost := checked_cost(instance, order)) is not None:
             least_setup = cheapest_entry(data, data.setup_cost)
-            assert max(_lower_bound(data, order, placed, least_setup) for placed in range(1, 6)) <= cost
+            bound = max(_lower_bound(data, order, placed, least_setup) for placed in range(1, 6))
+            assert bound <= cost
+            bounds, costs = bounds + bound, costs + cost
+    assert bounds > costs / 2
 
 
 def test_the_binary_genes_of_the_worked_example_cost_32_though_29_is_possible():

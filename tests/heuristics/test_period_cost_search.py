@@ -57,6 +57,7 @@ def test_assigned_periods_are_as_good_as_the_checkers():
 
 
 def test_incremental_books_equal_fresh_ones_and_the_checker():
+    feasible, infeasible = set(), set()
     for seed in range(40):
         instance = random_instance("period-cost", seed, jobs=14)
         data, tables, order = core(instance).data, tables_of(core(instance).data), np.arange(14)
@@ -68,9 +69,13 @@ def test_incremental_books_equal_fresh_ones_and_the_checker():
             fresh = start_walk(data, tables, order, periods, ceiling)
             assert (np.diff(walk.period) >= 0).all()
             assert walk.excess.tolist() == fresh.excess.tolist()
-            assert walk.tally[:BEST_COST].tolist() == fresh.tally[:BEST_COST].tolist()
-            if walk.tally[BROKEN_RULES] or walk.tally[OVERLOAD]:
+            assert walk.totals[:BEST_COST].tolist() == fresh.totals[:BEST_COST].tolist()
+            if walk.totals[BROKEN_RULES] or walk.totals[OVERLOAD]:
                 with pytest.raises(InfeasibleSchedule):
                     core(instance).check(order, periods)
+                infeasible.add((seed, *order))
             else:
-                assert core(instance).check(order, periods).cost == walk.tally[COST]
+                assert core(instance).check(order, periods).cost == walk.totals[COST]
+                feasible.add((seed, *order))
+    # More than one sequence an instance, so the walks did move.
+    assert min(len(feasible), len(infeasible)) > 40

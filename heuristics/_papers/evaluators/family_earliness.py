@@ -1,4 +1,9 @@
-"""Move evaluation for makespan plus the largest weighted earliness."""
+"""Move evaluation for makespan plus the largest weighted earliness.
+
+The machine never idles, so a block of jobs that stays together shifts as a whole. That gives the new
+makespan in constant time. The largest earliness is at least that of any one job, so the job that now has
+it, the critical job, gives a lower bound. The exact cost takes one pass from the first changed position.
+"""
 
 from typing import NamedTuple
 
@@ -10,8 +15,8 @@ from seqbound.problems._family_earliness import FamilyEarliness, FamilyEarliness
 from seqbound.problems._numbers import IntArray
 
 
-class Memory(NamedTuple):
-    """Entry k of each array is for the first k jobs. `critical` is the position of their earliest job."""
+class FamilyWorkspace(NamedTuple):
+    """Entry k of each array is for the first k jobs. `critical` is the position of their critical job."""
 
     end: IntArray
     earliness: IntArray
@@ -21,38 +26,43 @@ class Memory(NamedTuple):
     penalty: int
 
 
-def new_memory(instance: FamilyEarliness) -> Memory:
+def new_workspace(instance: FamilyEarliness) -> FamilyWorkspace:
     end, earliness, critical, forbidden = np.zeros((4, len(instance) + 1), np.int64)
-    return Memory(end, earliness, critical, forbidden, core(instance).worst_cost + 1)
+    return FamilyWorkspace(end, earliness, critical, forbidden, core(instance).worst_cost + 1)
 
 
-def effort(instance: FamilyEarliness) -> int:
+def evaluation_work(instance: FamilyEarliness) -> int:
     return 2 * len(instance)
 
 
-def least_cost(data: FamilyEarlinessData, memory: Memory, order: IntArray, move: Move) -> int:
+def least_cost(data: FamilyEarlinessData, workspace: FamilyWorkspace, order: IntArray, move: Move) -> int:
     """The new makespan, plus the new earliness of the job that is now the earliest."""
-    time, before = memory.end[move.low], family_before(data.family, order, move.low)
-    earliness, critical = memory.earliness[move.low], memory.critical[len(order)]
+    time, before = workspace.end[move.low], family_before(data.family, order, move.low)
+    earliness, critical = workspace.earliness[move.low], workspace.critical[len(order)]
     for start, stop in blocks_after(move, len(order)):
         if start < stop:
             job = order[start]
             shift = time + data.setup_time[before, data.family[job]] + data.duration[job]
-            shift -= memory.end[start + 1]
+            shift -= workspace.end[start + 1]
             if start <= critical < stop:
                 job = order[critical]
-                end = memory.end[critical + 1] + shift
+                end = workspace.end[critical + 1] + shift
                 earliness = max(earliness, data.weight[job] * (data.due[job] - end))
-            time, before = memory.end[stop] + shift, data.family[order[stop - 1]]
+            time, before = workspace.end[stop] + shift, data.family[order[stop - 1]]
     return data.makespan_weight * time + earliness
 
 
 def cost_after(
-    data: FamilyEarlinessData, memory: Memory, order: IntArray, move: Move, limit: int, remember: bool
+    data: FamilyEarlinessData,
+    workspace: FamilyWorkspace,
+    order: IntArray,
+    move: Move,
+    limit: int,
+    remember: bool,
 ) -> int:
-    time, before = memory.end[move.low], family_before(data.family, order, move.low)
-    earliness, critical = memory.earliness[move.low], memory.critical[move.low]
-    forbidden = memory.forbidden[move.low]
+    time, before = workspace.end[move.low], family_before(data.family, order, move.low)
+    earliness, critical = workspace.earliness[move.low], workspace.critical[move.low]
+    forbidden = workspace.forbidden[move.low]
     for position in range(move.low, len(order)):
         job = job_after(order, move, position)
         change = before, data.family[job]
@@ -66,6 +76,6 @@ def cost_after(
             if data.makespan_weight * time + earliness > limit:
                 break
         if remember:
-            memory.end[position + 1], memory.forbidden[position + 1] = time, forbidden
-            memory.earliness[position + 1], memory.critical[position + 1] = earliness, critical
-    return data.makespan_weight * time + earliness + memory.penalty * forbidden
+            workspace.end[position + 1], workspace.forbidden[position + 1] = time, forbidden
+            workspace.earliness[position + 1], workspace.critical[position + 1] = earliness, critical
+    return data.makespan_weight * time + earliness + workspace.penalty * forbidden

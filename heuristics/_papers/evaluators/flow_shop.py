@@ -1,4 +1,11 @@
-"""Move evaluation for the flow shop. Each job takes the stage-2 machine that is free first."""
+"""Move evaluation for the flow shop. Each job takes the stage-2 machine that is free first:
+
+    arrival[k] = arrival[k - 1] + first[job],    end[k] = max(arrival[k], the least free time) + second[job]
+
+A move is simulated from the last saved state before it. Past the move, the jobs arrive as they did before.
+The recurrence has only sums and maxima, so if no machine is free more than x sooner, no job ends more than
+x sooner. That bounds the rest of the cost, and the bound is exact once the machines are free as before.
+"""
 
 from typing import NamedTuple
 
@@ -11,11 +18,11 @@ from seqbound.problems._numbers import IntArray
 from seqbound.runtime._jit import helper
 
 
-class Memory(NamedTuple):
+class FlowShopWorkspace(NamedTuple):
     """Entry k of `arrival` and `cost` is for the first k jobs.
 
     `free` is a heap of the times at which the m machines come free. It is saved at every mth position k,
-    as `saved[k:k + m]`, which keeps the memory linear.
+    as `saved[k:k + m]`, which keeps memory linear.
     """
 
     arrival: IntArray
@@ -24,12 +31,15 @@ class Memory(NamedTuple):
     free: IntArray
 
 
-def new_memory(instance: FlowShop) -> Memory:
+def new_workspace(instance: FlowShop) -> FlowShopWorkspace:
     jobs, machines = len(instance), core(instance).data.machines
-    return Memory(*(np.zeros(size, np.int64) for size in (jobs + 1, jobs + 1, jobs + machines, machines)))
+    arrival, cost = np.zeros((2, jobs + 1), np.int64)
+    return FlowShopWorkspace(
+        arrival, cost, saved=np.zeros(jobs + machines, np.int64), free=np.zeros(machines, np.int64)
+    )
 
 
-def effort(instance: FlowShop) -> int:
+def evaluation_work(instance: FlowShop) -> int:
     return len(instance) * (1 + core(instance).data.machines.bit_length())
 
 
@@ -47,36 +57,36 @@ def _replace_least(heap: IntArray, value: int) -> None:
 
 
 @helper
-def _lags(memory: Memory, position: int) -> tuple[int, int]:
+def _lags(workspace: FlowShopWorkspace, position: int) -> tuple[int, int]:
     """The least and most by which a machine comes free later than was saved, with 0 between them."""
     least = most = 0
-    arrival = memory.arrival[position]
-    for machine in range(len(memory.free)):
-        lag = max(arrival, memory.free[machine]) - max(arrival, memory.saved[position + machine])
+    arrival = workspace.arrival[position]
+    for machine in range(len(workspace.free)):
+        lag = max(arrival, workspace.free[machine]) - max(arrival, workspace.saved[position + machine])
         least, most = min(least, lag), max(most, lag)
     return least, most
 
 
-def least_cost(data: FlowShopData, memory: Memory, order: IntArray, move: Move) -> int:
-    return memory.cost[move.low]
+def least_cost(data: FlowShopData, workspace: FlowShopWorkspace, order: IntArray, move: Move) -> int:
+    return workspace.cost[move.low]
 
 
 def cost_after(
-    data: FlowShopData, memory: Memory, order: IntArray, move: Move, limit: int, remember: bool
+    data: FlowShopData, workspace: FlowShopWorkspace, order: IntArray, move: Move, limit: int, remember: bool
 ) -> int:
-    jobs, free = len(order), memory.free
+    jobs, free = len(order), workspace.free
     resumed = move.low - move.low % data.machines
-    arrival, cost = memory.arrival[resumed], memory.cost[resumed]
+    arrival, cost = workspace.arrival[resumed], workspace.cost[resumed]
     for machine in range(data.machines):
-        free[machine] = memory.saved[resumed + machine]
+        free[machine] = workspace.saved[resumed + machine]
     for start in range(resumed, jobs, data.machines):
         if remember:
             for machine in range(data.machines):
-                memory.saved[start + machine] = free[machine]
+                workspace.saved[start + machine] = free[machine]
         elif start >= move.high:
             # The other jobs arrive as before, so none gains more than a machine has.
-            least, most = _lags(memory, start)
-            bound = cost + memory.cost[jobs] - memory.cost[start] + least * (jobs - start)
+            least, most = _lags(workspace, start)
+            bound = cost + workspace.cost[jobs] - workspace.cost[start] + least * (jobs - start)
             if bound > limit or least == most:
                 return bound
         for position in range(start, min(jobs, start + data.machines)):
@@ -86,5 +96,5 @@ def cost_after(
             _replace_least(free, end)
             cost += end
             if remember:
-                memory.arrival[position + 1], memory.cost[position + 1] = arrival, cost
+                workspace.arrival[position + 1], workspace.cost[position + 1] = arrival, cost
     return cost

@@ -1,6 +1,13 @@
-"""Move evaluation for weighted tardiness."""
+"""Move evaluation for weighted tardiness, by
 
-from typing import Any, NamedTuple
+    end[k] = max(end[k - 1] + setup, release) + duration,    cost += weight x max(0, end[k] - due)
+
+The lower bound takes each block that a move keeps together in constant time. If its jobs shift by d, each
+tardy one changes by at least d x weight, and no other gains. A delay counts only as far as it exceeds the
+block's idle time, and a block is taken to move forward freely, so releases never make the bound too high.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +25,7 @@ _PREFIX = np.dtype(
 )
 
 
-class Memory(NamedTuple):
+class TardinessWorkspace(NamedTuple):
     """Records keep together what an evaluation reads together."""
 
     jobs: np.ndarray
@@ -28,84 +35,96 @@ class Memory(NamedTuple):
     has_charges: bool
 
 
-class State(NamedTuple):
+class PartialCost(NamedTuple):
+    """The machine after some jobs, and their cost."""
+
     time: int
     family: int
     tardiness: int
     charge: int
 
 
-def new_memory(instance: Tardiness) -> Memory:
-    data = core(instance).data
+def new_workspace(instance: Tardiness) -> TardinessWorkspace:
+    data, penalty = core(instance).data, core(instance).worst_cost + 1
     jobs, prefix = np.zeros(len(instance), _JOB), np.zeros(len(instance) + 1, _PREFIX)
     for name in _JOB.names or ():
         jobs[name] = getattr(data, name)
     prefix[0]["family"] = len(data.setup_time) + INITIAL
-    return Memory(
-        jobs, prefix, core(instance).worst_cost + 1, bool(data.setup_cost.any() or data.forbidden.any())
+    return TardinessWorkspace(
+        jobs, prefix, penalty, has_charges=bool(data.setup_cost.any() or data.forbidden.any())
     )
 
 
-def effort(instance: Tardiness) -> int:
+def evaluation_work(instance: Tardiness) -> int:
     """Each look into a setup table that outgrows the processor's cache costs as much as several jobs."""
     return len(instance) * (1 if core(instance).data.setup_time.nbytes < 1_000_000 else 5)
 
 
 @helper
-def _then_job(data: TardinessData, memory: Memory, state: State, job: Any) -> State:
+def _then_job(
+    data: TardinessData, workspace: TardinessWorkspace, state: PartialCost, job: np.record
+) -> PartialCost:
     # Unsigned indices spare numba's test for negative ones.
     change = np.uint64(state.family), np.uint64(job.family)
     end = max(state.time + data.setup_time[change], job.release) + job.duration
     charge = state.charge
-    if memory.has_charges:
-        charge += data.setup_cost[change] + memory.penalty * data.forbidden[change]
-    return State(end, job.family, state.tardiness + job.weight * max(0, end - job.due), charge)
+    if workspace.has_charges:
+        charge += data.setup_cost[change] + workspace.penalty * data.forbidden[change]
+    return PartialCost(end, job.family, state.tardiness + job.weight * max(0, end - job.due), charge)
 
 
 @helper
-def _then_block(data: TardinessData, memory: Memory, order: IntArray, state: State, block: Block) -> State:
+def _then_block(
+    data: TardinessData, workspace: TardinessWorkspace, order: IntArray, state: PartialCost, block: Block
+) -> PartialCost:
     """The first job is exact. The rest change by at least their shift times their tardy weight."""
     start, stop = block
     if start == stop:
         return state
-    state = _then_job(data, memory, state, memory.jobs[np.uint64(order[np.uint64(start)])])
-    first, last = memory.prefix[np.uint64(start + 1)], memory.prefix[np.uint64(stop)]
+    state = _then_job(data, workspace, state, workspace.jobs[np.uint64(order[np.uint64(start)])])
+    first, last = workspace.prefix[np.uint64(start + 1)], workspace.prefix[np.uint64(stop)]
     shift = state.time - first.end
     # Waits for releases can absorb a delay.
     shift -= max(0, min(shift, last.idle - first.idle))
     tardiness = max(0, last.tardiness - first.tardiness + shift * (last.tardy_weight - first.tardy_weight))
-    return State(
+    return PartialCost(
         last.end + shift, last.family, state.tardiness + tardiness, state.charge + last.charge - first.charge
     )
 
 
 @helper
-def _state_before(memory: Memory, position: int) -> State:
-    prefix = memory.prefix[np.uint64(position)]
-    return State(prefix.end, prefix.family, prefix.tardiness, prefix.charge)
+def _state_before(workspace: TardinessWorkspace, position: int) -> PartialCost:
+    prefix = workspace.prefix[np.uint64(position)]
+    return PartialCost(prefix.end, prefix.family, prefix.tardiness, prefix.charge)
 
 
-def least_cost(data: TardinessData, memory: Memory, order: IntArray, move: Move) -> int:
+def least_cost(data: TardinessData, workspace: TardinessWorkspace, order: IntArray, move: Move) -> int:
     back, middle, front, rest = blocks_after(move, len(order))
-    state = _then_block(data, memory, order, _state_before(memory, move.low), back)
-    state = _then_block(data, memory, order, state, middle)
-    state = _then_block(data, memory, order, state, front)
-    state = _then_block(data, memory, order, state, rest)
+    state = _then_block(data, workspace, order, _state_before(workspace, move.low), back)
+    state = _then_block(data, workspace, order, state, middle)
+    state = _then_block(data, workspace, order, state, front)
+    state = _then_block(data, workspace, order, state, rest)
     return state.tardiness + state.charge
 
 
 def cost_after(
-    data: TardinessData, memory: Memory, order: IntArray, move: Move, limit: int, remember: bool
+    data: TardinessData,
+    workspace: TardinessWorkspace,
+    order: IntArray,
+    move: Move,
+    limit: int,
+    remember: bool,
 ) -> int:
-    state = _state_before(memory, move.low)
+    state = _state_before(workspace, move.low)
     for position in range(move.low, len(order)):
-        job = memory.jobs[job_after(order, move, position)]
-        state = _then_job(data, memory, state, job)
+        job = workspace.jobs[job_after(order, move, position)]
+        state = _then_job(data, workspace, state, job)
         if state.tardiness + state.charge > limit:
             break
         if remember:
-            last, this = memory.prefix[position], memory.prefix[position + 1]
-            this.end, this.family, this.tardiness, this.charge = state
+            last, this = workspace.prefix[position], workspace.prefix[position + 1]
+            this.end, this.family = state.time, state.family
+            this.tardiness, this.charge = state.tardiness, state.charge
             this.tardy_weight = last.tardy_weight + job.weight * (state.time > job.due)
             busy = data.setup_time[last.family, job.family] + job.duration
             this.idle = last.idle + this.end - last.end - busy
