@@ -43,11 +43,12 @@ def test_incremental_flow_shop_costs_equal_the_checker(machines):
     instance = generate("flow-shop", 41, machines=machines)
     walk = flow.start_walk(core(instance).data, np.arange(41))
     record = flow.anneal(core(instance).data, walk, 30.0, 50_000, flow.REJECTED, np.ones(1, np.uint64))
-    assert record == checked_cost(instance, walk.best)
+    assert record == checked_cost(instance, walk.best) < checked_cost(instance, range(41))
     assert walk.kept.cost.sum() == checked_cost(instance, walk.order)
 
 
 def test_a_cold_family_walk_never_raises_its_cost():
+    falls = 0
     for seed in range(20):
         instance = random_instance("family-earliness", seed, jobs=12)
         data, random = core(instance).data, np.ones(1, np.uint64)
@@ -59,3 +60,5 @@ def test_a_cold_family_walk_never_raises_its_cost():
                 excess = data.weight[walk.order] * (data.due[walk.order] - ends) - 10
                 costs.append(data.makespan_weight * ends[-1] + np.maximum(0, excess).sum())
         assert costs == sorted(costs, reverse=True)
+        falls += len(set(costs)) > 1
+    assert falls > 10

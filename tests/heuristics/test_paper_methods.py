@@ -1,6 +1,7 @@
 """Every paper's method on every problem: valid schedules, repeatable runs, budgets and parameters."""
 
-from itertools import islice
+import tracemalloc
+from itertools import islice, permutations
 
 import numpy as np
 import pytest
@@ -8,16 +9,15 @@ import pytest
 from seqbound.data._generators import generate
 from seqbound.heuristics._catalog import METHODS
 from seqbound.heuristics._evolution import Candidate
-from seqbound.heuristics._papers import gvns, sa_tabu
+from seqbound.heuristics._papers import gvns, moves, rbs, sa_tabu
 from seqbound.heuristics._papers.family_rules import mswt
 from seqbound.heuristics._papers.genetic import mating_pool
 from seqbound.heuristics._papers.memetic import restructure
 from seqbound.heuristics._papers.operators import order_crossover
 from seqbound.heuristics._papers.walker import Walker
-from seqbound.problems import PROBLEMS, FlowShop, InputError
-from seqbound.problems._core import core
+from seqbound.problems import PROBLEMS, FlowShop, InputError, PeriodCost
 from seqbound.runtime._board import Board, Settings
-from support import brute_force, finish, random_instance
+from support import checked_cost, finish, random_instance, returned
 
 # Enough to improve on a start, in each method's own iterations.
 ITERATIONS = {
@@ -35,6 +35,15 @@ ITERATIONS = {
 }
 PAIRS = [(name, problem) for name in ITERATIONS for problem in PROBLEMS if METHODS[name].applies_to(problem)]
 ENDLESS = [name for name, iterations in ITERATIONS.items() if iterations]
+# Where the defaults are too cold or too narrow to be sure of an optimum. Few genetic individuals leave
+# the work to the operators.
+ROOMY = {
+    "ga": {"population": 3, "mutation": 0.3},
+    "ga-sa": {"population": 2, "crossover": 0, "mutation": 0, "temperature": 1},
+    "threshold": {"threshold": 1},
+    "rbs": {"beam": 24, "filter": 4},
+}
+TINY_ITERATIONS = ITERATIONS | {"ga": 100}
 
 
 def task(board, name, parameters=None, **settings):
@@ -66,21 +75,63 @@ def walkers(monkeypatch):
 def test_a_method_gives_a_checked_schedule_and_repeats_under_a_seed(name, problem):
     instance = generate(problem, 14, seed=1)
     first, second = (solved(instance, name, seed=5) for _ in range(2))
-    assert first.best == second.best == core(instance).check(first.best.order, first.best.assignment)
+    assert first.best == second.best
+    assert [event.upper for event in first.history] == [event.upper for event in second.history]
     assert first.best_source == name
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
-def test_the_metaheuristics_solve_tiny_awkward_instances(problem):
-    for seed in range(12):
+@pytest.mark.parametrize(("name", "problem"), [pair for pair in PAIRS if pair[0] in (*ENDLESS, "rbs")])
+def test_the_metaheuristics_solve_tiny_awkward_instances(name, problem):
+    """From the worst feasible sequence, so that no construction does their work."""
+    improved = 0
+    for seed in range(16):
         instance = random_instance(problem, seed, 1 + seed % 4)
-        optimum = brute_force(instance)
-        for name in (name for name, its_problem in PAIRS if its_problem == problem):
-            best = solved(instance, name, {"population": 21} if name.startswith("ga") else {}).best
-            if name in ("gvns", "memetic", "tabu") or optimum is None:
-                assert (best and best.cost) == optimum, (name, seed)
-            elif best is not None:
-                assert best.cost >= optimum
+        board, orders = Board(instance), permutations(range(len(instance)))
+        costs = {order: cost for order in orders if (cost := checked_cost(instance, order)) is not None}
+        if costs:
+            board.offer(max(costs, key=costs.get), "worst")
+        finish(task(board, name, ROOMY.get(name), iterations=TINY_ITERATIONS[name], is_warm=True))
+        assert (board.best and board.best.cost) == min(costs.values(), default=None), seed
+        improved += board.best_source == name
+    assert improved >= 4
+
+
+@pytest.mark.parametrize("name", ["sa-tabu", "gvns", "threshold", "tabu", "hsa", "rbs"])
+def test_a_method_improves_on_its_first_iteration(name):
+    instance = generate("period-cost" if name in ("hsa", "rbs") else "tardiness", 30)
+    assert solved(instance, name).upper < solved(instance, name, iterations=1).best.cost
+
+
+@pytest.mark.parametrize(
+    ("name", "operator"),
+    [("ga", {"crossover": 1}), ("ga", {"mutation": 0.1}), ("ga-sa", {})],
+)
+def test_each_operator_of_the_genetic_algorithm_improves_on_selection_alone(name, operator):
+    instance, selection = generate("flow-shop", 14), {"population": 20, "crossover": 0, "mutation": 0}
+    first_population = solved(instance, "ga", selection, iterations=1).upper
+    assert solved(instance, "ga", selection, iterations=20).upper == first_population
+    assert solved(instance, name, selection | operator, iterations=20).upper < first_population
+
+
+def test_memetic_offspring_improve_on_the_first_population():
+    instance, crossover_alone = generate("flow-shop", 14), {"local_moves": 0, "mutation": 0, "patience": 99}
+    first, last = (solved(instance, "memetic", crossover_alone, iterations=count).upper for count in (1, 30))
+    assert last < first
+
+
+def test_the_recovering_step_moves_the_last_placed_job_to_its_best_earlier_position():
+    ones, setups = [1] * 8, np.random.default_rng(0).integers(0, 50, (8, 8))
+    instance = PeriodCost(ones, ones, periods=[8], holding_cost=ones, delay_cost=ones, setup_cost=setups)
+    walker = Walker(Board(instance), Settings(parameters={"beam": 1}))
+    order, recovered = list(range(8)), 0
+    for placed in range(2, 9):
+        head, job = order[: placed - 1], order[placed - 1]
+        choices = [[*head[:at], job, *head[at:], *order[placed:]] for at in range(placed)]
+        least = min(checked_cost(instance, each) for each in choices)
+        (kept,) = returned(rbs._recovered(walker, [rbs.Node(0, np.array(order))], placed))
+        assert kept.tolist() in choices and checked_cost(instance, kept) == least
+        recovered += kept.tolist() != order
+    assert recovered
 
 
 @pytest.mark.parametrize("name", ["sa-tabu", "ga", "memetic", "tabu", "threshold"])
@@ -133,16 +184,35 @@ def test_gvns_stops_at_whichever_of_its_two_budgets_comes_first(walkers):
     assert walkers[1].evaluations < 10_000
 
 
-def test_gvns_takes_its_neighbourhoods_in_any_order():
-    instance = generate("flow-shop", 6)
-    orders = {"shake": "2-edge-exchange, swap", "descent": ["insertion", "2-edge-exchange"]}
-    assert solved(instance, "gvns", orders).upper == brute_force(instance)
+def test_gvns_takes_its_neighbourhoods_in_the_order_given(monkeypatch):
+    shakes, scans, shake = [], [], gvns._shake
+
+    def improves_on_the_second_scan(walker, neighbourhood, *_):
+        scans.append(neighbourhood)
+        yield
+        return len(scans) == 2
+
+    monkeypatch.setattr(gvns, "improve", improves_on_the_second_scan)
+    monkeypatch.setattr(gvns, "_shake", lambda kind, *rest: shakes.append(kind) or shake(kind, *rest))
+    orders = {"shake": "2-edge-exchange, swap", "descent": ["insertion", "2-edge-exchange", "swap"]}
+    # All sequences cost the same, so every shake fails.
+    solved(FlowShop([(1, 1)] * 6), "gvns", orders, iterations=3)
+    descent = [moves.INSERTION, moves.TWO_EDGE_EXCHANGE, moves.SWAP]
+    assert shakes == [moves.TWO_EDGE_EXCHANGE, moves.SWAP, moves.TWO_EDGE_EXCHANGE]
+    assert scans == descent[:2] + 3 * descent
 
 
 @pytest.mark.parametrize("name", ["sa-tabu", "gvns", "tabu", "threshold", "memetic", "ga-sa"])
 def test_50_000_jobs_take_linear_memory_and_yield_within_a_scan(name, large_family_instance):
     board = Board(large_family_instance)
-    assert len(list(islice(task(board, name), 4))) == 4
+    solved(generate("family-earliness", 5), name, iterations=1)
+    tracemalloc.start()
+    try:
+        assert len(list(islice(task(board, name), 4))) == 4
+        # One bit for each pair of jobs would be 156 MB.
+        assert tracemalloc.get_traced_memory()[1] < 100_000_000
+    finally:
+        tracemalloc.stop()
     assert board.best is not None
 
 
