@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from seqbound.data import _benchmark_formats, _json
-from seqbound.data._tables.options import Explain, Options, Pairs, flag
+from seqbound.data._tables.options import Explain, Pairs, TableOptions
 from seqbound.data._text import blaming, decode, is_workbook, marked_encoding, read_bytes
 from seqbound.problems import InputError, Instance
 from seqbound.problems._core import core
-from seqbound.problems._errors import unknown
+from seqbound.problems._errors import option, option_name, unknown
 
 EXAMPLE_PREFIX = "example:"
 _EXAMPLES = Path(__file__).parent / "examples"
@@ -86,15 +86,19 @@ def read(
         explain: Receives lines on how a table was understood and what was ignored. Try `print`.
 
     Raises:
-        InputError: The input is wrong or ambiguous. The message names the place, the cause and,
-            in its command-line spelling, any option that settles it.
+        InputError: The input is wrong or ambiguous. The message names the place, the cause and
+            any option that settles it.
     """
-    options = Options(**{name: value for name, value in locals().items() if name in Options.__annotations__})
+    options = TableOptions(
+        **{name: value for name, value in locals().items() if name in TableOptions.__annotations__}
+    )
     instances = _instances(source, options, explain or (lambda line: None))
     if index is None and len(instances) > 1:
-        raise InputError(f"{source}: holds {len(instances)} instances; pick one with --index")
+        raise InputError(f"{source}: holds {len(instances)} instances; pick one with {option('index')}")
     if index is not None and not 1 <= index <= len(instances):
-        raise InputError(f"{_name(source)}: --index must be from 1 to {len(instances)}, found {index}")
+        raise InputError(
+            f"{_name(source)}: {option_name('index')} must be from 1 to {len(instances)}, found {index}"
+        )
     instance = instances[(index or 1) - 1]
     named = (source, setups, setup_costs, *(holidays if isinstance(holidays, list | tuple) else [holidays]))
     core(instance).files = tuple(
@@ -105,10 +109,10 @@ def read(
 
 def read_all(source: Source) -> Sequence[Instance]:
     """Every instance of a file."""
-    return _instances(source, Options(), lambda line: None)
+    return _instances(source, TableOptions(), lambda line: None)
 
 
-def _instances(source: Source, options: Options, explain: Explain) -> Sequence[Instance]:
+def _instances(source: Source, options: TableOptions, explain: Explain) -> Sequence[Instance]:
     content = None
     if isinstance(source, Mapping):
         found: Sequence[Instance] | None = [_json.instance_from(source)]
@@ -145,15 +149,15 @@ def _parse(content: bytes, name: str) -> Sequence[Instance] | None:
     return None
 
 
-def _adjusted(instances: Sequence[Instance], name: str, options: Options) -> Sequence[Instance]:
-    for option in options.given():
-        if option not in ("problem", "current"):
-            raise InputError(f"{name}: is not a table, so {flag(option)} does not apply")
+def _adjusted(instances: Sequence[Instance], name: str, options: TableOptions) -> Sequence[Instance]:
+    for keyword in options.given():
+        if keyword not in ("problem", "current"):
+            raise InputError(f"{name}: is not a table, so {option(keyword)} does not apply")
     if options.problem not in (None, instances[0].problem):
         raise InputError(f"{name}: states the problem {instances[0].problem}, not {options.problem}")
     if options.current is None:
         return instances
-    with blaming("--current"):
+    with blaming(option_name("current")):
         return [instance.starting_from(options.current) for instance in instances]
 
 

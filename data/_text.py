@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from seqbound.problems._errors import InputError
+from seqbound.problems._errors import InputError, option
 
 MAX_FILE_BYTES = 200 * 10**6
 
@@ -89,7 +89,9 @@ def likely_code_page(content: bytes) -> str | None:
     fitting = [page for page in _EAST_ASIAN if "\ufffd" not in words.decode(page, "replace")]
     is_alphabet = 2 * sum(byte > 127 for byte in words) < len(words) or _SMALL_LETTERS.search(words)
     if best is None or (fitting and not is_alphabet and fitting != [best.encoding]):
-        raise InputError("is not UTF-8, and its code page is not clear; name it, as in --encoding cp1250")
+        raise InputError(
+            f"is not UTF-8, and its code page is not clear; name it, as in {option('encoding', 'cp1250')}"
+        )
     return best.encoding
 
 

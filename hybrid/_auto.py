@@ -6,7 +6,7 @@ from typing import Any
 
 from seqbound.problems._core import core
 from seqbound.runtime._board import Board, Task
-from seqbound.runtime._runner import Dispatcher, Lane
+from seqbound.runtime._runner import Dispatcher, ScheduledTask
 
 # Progress this old, in seconds, counts half.
 HALF_LIFE = 1.0
@@ -33,37 +33,37 @@ class GapDispatcher(Dispatcher):
         is_repeatable: bool,
     ) -> None:
         super().__init__(searches)
-        self._searches = list(self.lanes)
-        self._bounds = Lane(bounds)
-        self.lanes.append(self._bounds)
+        self._searches = list(self.tasks)
+        self._bounds = ScheduledTask(bounds)
+        self.tasks.append(self._bounds)
         self._board, self._is_repeatable = board, is_repeatable
         self._make_model: Callable[[], Task | None] | None = model
-        self._model: Lane | None = None
-        # Seconds that the bounds are owed. A repeatable run counts slices instead.
-        self._owed = 0.0
+        self._model: ScheduledTask | None = None
+        # Deficit round robin: the seconds that the bounds are owed. A repeatable run counts slices instead.
+        self._deficit = 0.0
         self._seen = board.elapsed, board.upper, board.lower
-        self._fall = self._rise = 0.0
+        self._upper_gain = self._lower_gain = 0.0
 
-    def take(self) -> Lane | None:
-        if all(lane.is_finished for lane in self._searches):
+    def take(self) -> ScheduledTask | None:
+        if all(task.is_finished for task in self._searches):
             return None
         self._start_model_if_due()
         # A solver's process runs whether or not it is polled, so it keeps its thread.
         if self._model and self._model.is_free:
             return self._model
-        if self._bounds.is_free and self._owed > 0:
+        if self._bounds.is_free and self._deficit > 0:
             return self._bounds
-        return next((lane for lane in self._searches if lane.is_free), None)
+        return next((task for task in self._searches if task.is_free), None)
 
-    def ran(self, lane: Lane, seconds: float) -> None:
+    def ran(self, task: ScheduledTask, seconds: float) -> None:
         if self._is_repeatable:
-            self._owed = 0 if lane is self._bounds else 1
+            self._deficit = 0 if task is self._bounds else 1
             return
         threads = len(self._searches)
         share = self._bounds_share(threads)
-        self._owed = min(0.5, self._owed + seconds * (share / threads - (lane is self._bounds)))
+        self._deficit = min(0.5, self._deficit + seconds * (share / threads - (task is self._bounds)))
         if share == 1:
-            self._owed = max(self._owed, 1e-9)
+            self._deficit = max(self._deficit, 1e-9)
 
     def _bounds_share(self, threads: int) -> float:
         """The threads that the bounds deserve, by their part in the recent closing of the gap."""
@@ -72,10 +72,10 @@ class GapDispatcher(Dispatcher):
         self._seen = now, new_upper, new_lower = board.elapsed, board.upper, board.lower
         decay = 0.5 ** ((now - then) / HALF_LIFE)
         has_fallen = upper <= core(board.instance).worst_cost
-        self._fall = self._fall * decay + has_fallen * (upper - new_upper)
-        self._rise = self._rise * decay + new_lower - lower
+        self._upper_gain = self._upper_gain * decay + has_fallen * (upper - new_upper)
+        self._lower_gain = self._lower_gain * decay + new_lower - lower
         floor = NOTABLE * max(1, new_upper - new_lower)
-        rise, fall = max(self._rise, floor), max(self._fall, floor)
+        rise, fall = max(self._lower_gain, floor), max(self._upper_gain, floor)
         return min(max(threads * rise / (rise + fall), LEAST_SHARE), 1, threads - LEAST_SHARE)
 
     def _start_model_if_due(self) -> None:
@@ -87,5 +87,5 @@ class GapDispatcher(Dispatcher):
         if self._board.elapsed >= (limit / 2 if is_alone else HEAD_START):
             task, self._make_model = self._make_model(), None
             if task is not None:
-                self._model = Lane(task)
-                self.lanes.append(self._model)
+                self._model = ScheduledTask(task)
+                self.tasks.append(self._model)

@@ -8,6 +8,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from seqbound.problems import InputError
+from seqbound.problems._errors import option_name
 from seqbound.runtime._board import DEFAULT_MEMORY_LIMIT
 
 DEFAULT_TIME_LIMIT = 10.0
@@ -34,7 +35,7 @@ class Options:
     target: float | None = None
 
     def __post_init__(self) -> None:
-        _require("time limit", self.time_limit, Real, lambda value: value > 0, "seconds above 0")
+        _require("time_limit", self.time_limit, Real, lambda value: value > 0, "seconds above 0")
         _require("iterations", self.iterations, Integral, lambda value: 0 < value < 2**62, "a count above 0")
         _require(
             "seed", self.seed, Integral, lambda value: 0 <= value < 2**63, "a whole number from 0 to 2^63 - 1"
@@ -42,7 +43,7 @@ class Options:
         _require(
             "threads", self.threads, Integral, lambda value: 0 < value <= MAX_THREADS, f"1 to {MAX_THREADS}"
         )
-        _require("memory limit", self.memory_limit, Real, lambda value: 0 < value < 1e6, "gigabytes above 0")
+        _require("memory_limit", self.memory_limit, Real, lambda value: 0 < value < 1e6, "gigabytes above 0")
         _require("target", self.target, Real, math.isfinite, "a number")
         if not isinstance(self.params, Mapping | None):
             raise InputError(f"params: expected names with values, found {self.params!r:.40}")
@@ -68,4 +69,4 @@ class Options:
 
 def _require(name: str, value: Any, kind: Any, holds: Callable[[Any], bool], expected: str) -> None:
     if value is not None and (isinstance(value, bool) or not isinstance(value, kind) or not holds(value)):
-        raise InputError(f"{name}: expected {expected}, found {value!r:.40}")
+        raise InputError(f"{option_name(name)}: expected {expected}, found {value!r:.40}")

@@ -20,7 +20,7 @@ from seqbound.hybrid._options import Heuristic, Options
 from seqbound.hybrid._outcome import Outcome, Progress, outcome_of, progress_of
 from seqbound.problems import InfeasibleSchedule, InputError, Instance
 from seqbound.problems._core import core
-from seqbound.problems._errors import unknown
+from seqbound.problems._errors import option, unknown
 from seqbound.runtime import _runner
 from seqbound.runtime._board import Board, Settings, Task
 from seqbound.runtime._runner import Dispatcher
@@ -32,7 +32,7 @@ OWN_METHODS = {
     "auto": "search and bounds together, until the gap closes",
     "exact": "one Pyomo model alone",
 }
-# `--warm-start model` gives the model this share of the time limit, or these seconds without one.
+# A warm start from a model gives the model this share of the time limit, or these seconds without one.
 START_SHARE, START_SECONDS = 0.4, 5.0
 
 
@@ -111,7 +111,9 @@ class _Run:
         is_function = self._function is not None
         uses_model = self.name in OWN_METHODS or options.starts_from_model
         if not uses_model and (options.model is not None or options.solver):
-            raise InputError(f"method {self.name!r} uses no model or solver, unless with --warm-start model")
+            raise InputError(
+                f"method {self.name!r} uses no model or solver, unless with {option('warm_start', 'model')}"
+            )
         if (is_function or self.name == "exact") and (options.iterations or options.params):
             raise InputError(f"method {self.name!r} takes no iterations or parameters")
         if is_function and options.warm_start is not None:

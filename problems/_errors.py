@@ -1,7 +1,8 @@
 """The errors that seqbound raises on purpose."""
 
 import difflib
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 
 
@@ -53,9 +54,24 @@ def on_command_line() -> Iterator[None]:
         _is_command_line = before
 
 
+def is_command_line() -> bool:
+    return _is_command_line
+
+
+def option_name(keyword: str, *, flag: str | None = None) -> str:
+    """An option as the place of a fault: `time_limit` in Python, `--time-limit` on the command line."""
+    return (flag or "--" + keyword.replace("_", "-")) if _is_command_line else keyword
+
+
 def option(keyword: str, value: object = None, *, flag: str | None = None) -> str:
     """An option as its user writes it: `time_limit=5` in Python, `--time-limit 5` on the command line."""
-    if _is_command_line:
-        flag = flag or "--" + keyword.replace("_", "-")
-        return flag if value is None else f"{flag} {value}"
-    return f"{keyword}=" if value is None else f"{keyword}={value!r}"
+    name = option_name(keyword, flag=flag)
+    if not _is_command_line:
+        return f"{name}=" if value is None else f"{name}={value!r}"
+    if isinstance(value, Mapping):
+        value = ",".join(f"{key}={each}" for key, each in value.items())
+    elif isinstance(value, list):
+        value = ",".join(map(str, value))
+    if value is None:
+        return name
+    return f"{name} {value}" if re.fullmatch(r"[\w.,:=+/-]+", str(value)) else f'{name} "{value}"'

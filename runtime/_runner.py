@@ -16,10 +16,10 @@ GRACE = 0.6
 
 
 @dataclass(eq=False)
-class Lane:
+class ScheduledTask:
     """A task, which at most one thread runs at a time."""
 
-    task: Task
+    slices: Task
     is_running: bool = False
     is_finished: bool = False
 
@@ -29,27 +29,27 @@ class Lane:
 
 
 class Dispatcher:
-    """Hands out lanes in turn. Its methods are called under a lock."""
+    """Hands out tasks in turn. Its methods are called under a lock."""
 
     def __init__(self, tasks: Iterable[Task]) -> None:
-        self.lanes = [Lane(task) for task in tasks]
+        self.tasks = [ScheduledTask(task) for task in tasks]
 
-    def take(self) -> Lane | None:
-        """The lane to run next, or None if this thread has nothing left to do."""
-        return next((lane for lane in self.lanes if lane.is_free), None)
+    def take(self) -> ScheduledTask | None:
+        """The task to run next, or None if this thread has nothing left to do."""
+        return next((task for task in self.tasks if task.is_free), None)
 
-    def ran(self, lane: Lane, seconds: float) -> None:
-        self.lanes.remove(lane)
-        self.lanes.append(lane)
+    def ran(self, task: ScheduledTask, seconds: float) -> None:
+        self.tasks.remove(task)
+        self.tasks.append(task)
 
 
 def run(board: Board[Any], dispatcher: Dispatcher, threads: int, watch: Callable[[], None]) -> None:
-    """Work until the board is done or the lanes are. Ctrl-C is raised again once the threads have stopped."""
-    crew = _Crew(board, dispatcher, threads)
+    """Work until the board is done or the tasks are. Ctrl-C is raised again once the threads have stopped."""
+    pool = _ThreadPool(board, dispatcher, threads)
     try:
-        crew.start()
+        pool.start()
         overdue_at = None
-        while not crew.all_left.wait(WATCH_INTERVAL):
+        while not pool.all_ended.wait(WATCH_INTERVAL):
             watch()
             if board.is_done and not _stopwatch.is_compiling():
                 overdue_at = overdue_at or board.elapsed + GRACE
@@ -57,70 +57,70 @@ def run(board: Board[Any], dispatcher: Dispatcher, threads: int, watch: Callable
                     break
     except BaseException:
         board.stop()
-        crew.all_left.wait(GRACE)
+        pool.all_ended.wait(GRACE)
         raise
-    if crew.errors:
-        raise crew.errors[0]
+    if pool.errors:
+        raise pool.errors[0]
 
 
-class _Crew:
+class _ThreadPool:
     def __init__(self, board: Board[Any], dispatcher: Dispatcher, threads: int) -> None:
         self.board, self.dispatcher = board, dispatcher
         self.errors: list[BaseException] = []
-        self.all_left = threading.Event()
-        self._working = threads
+        self.all_ended = threading.Event()
+        self._live_threads = threads
         self._has_begun = False
         self._lock = threading.Lock()
 
     def start(self) -> None:
-        for _ in range(self._working):
+        for _ in range(self._live_threads):
             threading.Thread(target=self._work, name="seqbound", daemon=True).start()
 
     def _work(self) -> None:
         try:
-            while (lane := self._take()) is not None:
-                self._run_slice(lane)
+            while (task := self._take()) is not None:
+                self._run_slice(task)
         except BaseException as error:
             self.errors.append(error)
             self.board.stop()
         finally:
-            self._leave()
+            self._end_thread()
 
-    def _take(self) -> Lane | None:
+    def _take(self) -> ScheduledTask | None:
         with self._lock:
             # Even a limit that passed during the imports leaves one slice, to give a schedule.
             if self.board.is_done and (self._has_begun or self.board.is_settled):
                 return None
             self._has_begun = True
-            if lane := self.dispatcher.take():
-                lane.is_running = True
-            return lane
+            if task := self.dispatcher.take():
+                task.is_running = True
+            return task
 
-    def _run_slice(self, lane: Lane) -> None:
+    def _run_slice(self, task: ScheduledTask) -> None:
         started = self.board.elapsed
         try:
-            next(lane.task)
+            next(task.slices)
         except StopIteration:
-            lane.is_finished = True
+            task.is_finished = True
         finally:
             with self._lock:
-                lane.is_running = False
-                self.dispatcher.ran(lane, self.board.elapsed - started)
+                task.is_running = False
+                self.dispatcher.ran(task, self.board.elapsed - started)
 
-    def _leave(self) -> None:
+    def _end_thread(self) -> None:
         with self._lock:
-            self._working -= 1
-            if self._working and not self.board.is_done:
+            self._live_threads -= 1
+            if self._live_threads and not self.board.is_done:
                 return
             # Closing a model's task ends its solver's process, so it must not wait for a slow thread.
-            idle = [lane for lane in self.dispatcher.lanes if not lane.is_running]
+            idle = [task for task in self.dispatcher.tasks if not task.is_running]
             try:
-                for lane in idle:
-                    lane.is_finished = True
-                    getattr(lane.task, "close", bool)()
+                for task in idle:
+                    task.is_finished = True
+                    getattr(task.slices, "close", bool)()
             finally:
-                if not self._working:
-                    self.all_left.set()
+                if not self._live_threads:
+                    self.all_ended.set()
 
 
 @cache

@@ -3,6 +3,9 @@
 import os
 import sys
 import threading
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated
 
 import typer
@@ -11,6 +14,20 @@ import seqbound
 from seqbound._cli import _bench, _files, _solving
 
 EXIT_BAD_INPUT, EXIT_INTERNAL_ERROR = 2, 3
+
+
+@contextmanager
+def _running() -> Iterator[None]:
+    """Around each command: messages name flags, and an EOFError is not taken for the user's Ctrl-D."""
+    from seqbound.problems._errors import InternalError, on_command_line
+
+    try:
+        with on_command_line():
+            yield
+    except EOFError as error:
+        where = traceback.extract_tb(error.__traceback__)[-1]
+        raise InternalError(f"EOFError in {where.filename}, line {where.lineno}: {error}") from error
+
 
 app = typer.Typer(
     add_completion=False,
@@ -31,7 +48,7 @@ for command in (
     _bench.fetch,
     _bench.reproduce,
 ):
-    app.command()(command)
+    app.command()(_running()(command))
 
 
 def _print_version(is_asked: bool) -> None:

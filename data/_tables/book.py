@@ -8,9 +8,9 @@ from seqbound.data._tables import headers
 from seqbound.data._tables.grid import CellGrid, loose, text_of
 from seqbound.data._tables.jobs import find_header, mapped_fields
 from seqbound.data._tables.layouts import pair_columns, pair_header
-from seqbound.data._tables.options import Explain, Options
+from seqbound.data._tables.options import Explain, TableOptions
 from seqbound.data._tables.sources import load
-from seqbound.problems._errors import InputError, listed, unknown
+from seqbound.problems._errors import InputError, listed, option, option_name, unknown
 
 _SETUP = r".*(set ?up|change ?over|cleaning|rust|matrix).*"
 # The first pattern that fits a sheet's name gives its role.
@@ -34,13 +34,13 @@ class Book:
 
     jobs: CellGrid
     tables: dict[str, CellGrid]
-    options: Options
+    options: TableOptions
     # Whether `seqbound` wrote the workbook, and then the instance's name.
     is_template: bool
     name: str | None
 
 
-def open_book(source: Any, content: bytes | None, options: Options, say: Explain) -> Book:
+def open_book(source: Any, content: bytes | None, options: TableOptions, say: Explain) -> Book:
     grids = load(source, "DataFrame", options.encoding, say, content)
     if not grids[0].rows:
         raise InputError(f"{grids[0].name}: is empty")
@@ -61,7 +61,7 @@ def open_book(source: Any, content: bytes | None, options: Options, say: Explain
         if given is not None:
             tables |= _changeover_tables(what, load(given, role, options.encoding, say), options, given)
     if options.setup_sheet is not None and "time" not in tables:
-        raise InputError("--setup-sheet: there is no workbook with changeovers")
+        raise InputError(f"{option_name('setup_sheet')}: there is no workbook with changeovers")
     _share_pair_rows(tables, options)
     if ignored := [grid.sheet for grid in others if grid.name not in [each.name for each in tables.values()]]:
         say(f"{source}: ignored sheets: {listed(ignored, 20)}")
@@ -73,16 +73,17 @@ def _role(grid: CellGrid) -> str | None:
     return next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, words)), None)
 
 
-def _named(grids: list[CellGrid], name: str, option: str) -> CellGrid:
+def _named(grids: list[CellGrid], name: str, keyword: str) -> CellGrid:
     for grid in grids:
         if grid.sheet is not None and loose(grid.sheet) == loose(name):
             return grid
-    raise InputError(f"{option}: {unknown('sheet', name, [grid.sheet for grid in grids if grid.sheet])}")
+    sheets = [grid.sheet for grid in grids if grid.sheet]
+    raise InputError(f"{option_name(keyword)}: {unknown('sheet', name, sheets)}")
 
 
-def _job_sheet(grids: list[CellGrid], options: Options, source: Any) -> CellGrid:
+def _job_sheet(grids: list[CellGrid], options: TableOptions, source: Any) -> CellGrid:
     if options.sheet is not None:
-        return _named(grids, options.sheet, "--sheet")
+        return _named(grids, options.sheet, "sheet")
     mapped = mapped_fields(options)
     free = [grid for grid in grids if _role(grid) is None and not grid.is_hidden] or grids
     timed = {"duration", "quantity", "stage1"}
@@ -92,15 +93,15 @@ def _job_sheet(grids: list[CellGrid], options: Options, source: Any) -> CellGrid
         fitting = [grid for grid in fitting if loose(grid.sheet or "") in ("jobs", "orders")] or fitting
     if len(fitting) > 1:
         sheets = listed(grid.sheet for grid in fitting)
-        raise InputError(f"{source}: the sheets {sheets} all hold jobs; pick one with --sheet")
+        raise InputError(f"{source}: the sheets {sheets} all hold jobs; pick one with {option('sheet')}")
     return fitting[0] if fitting else max(fields, key=lambda each: len(each[1]))[0]
 
 
-def _sheet_for(role: str, grids: list[CellGrid], options: Options) -> CellGrid | None:
+def _sheet_for(role: str, grids: list[CellGrid], options: TableOptions) -> CellGrid | None:
     if (options.setups if role == "time" else options.setup_costs if role == "cost" else None) is not None:
         return None
     if role == "time" and options.setup_sheet is not None:
-        return _named(grids, options.setup_sheet, "--setup-sheet")
+        return _named(grids, options.setup_sheet, "setup_sheet")
     return _only(role, grids)
 
 
@@ -114,7 +115,7 @@ def _only(role: str, grids: list[CellGrid]) -> CellGrid | None:
     if len(found) > 1:
         found = [grid for grid in found if not grid.is_hidden] or found
     if len(found) > 1:
-        remedy = "pick one with --setup-sheet" if role == "time" else "keep one"
+        remedy = f"pick one with {option('setup_sheet')}" if role == "time" else "keep one"
         raise InputError(
             f"{found[0].name}: the sheet {found[1].sheet!r} seems to hold the same table; {remedy}"
         )
@@ -127,20 +128,22 @@ def _is_changeovers(grid: CellGrid) -> bool:
     return bool(pair_header(grid)) or any(len(top) > 1 and top <= side for top in tops)
 
 
-def _changeover_tables(what: str, grids: list[CellGrid], options: Options, given: Any) -> dict[str, CellGrid]:
-    """The table that --setups or --setup-costs names. A workbook of times may bring its costs along."""
+def _changeover_tables(
+    what: str, grids: list[CellGrid], options: TableOptions, given: Any
+) -> dict[str, CellGrid]:
+    """The table that `setups` or `setup_costs` names. A workbook of times may bring its costs along."""
     if what == "time" and options.setup_sheet is not None:
-        return {what: _named(grids, options.setup_sheet, "--setup-sheet")}
+        return {what: _named(grids, options.setup_sheet, "setup_sheet")}
     if len(grids) == 1:
         return {what: grids[0]}
     if (grid := _only(what, grids)) is None:
-        remedy = "pick one with --setup-sheet" if what == "time" else "name one 'Changeover costs'"
+        remedy = f"pick one with {option('setup_sheet')}" if what == "time" else "name one 'Changeover costs'"
         raise InputError(f"{given}: has the sheets {listed(each.sheet for each in grids)}; {remedy}")
     costs = _only("cost", grids) if options.setup_costs is None else None
     return {what: grid} | ({"cost": costs} if costs else {})
 
 
-def _share_pair_rows(tables: dict[str, CellGrid], options: Options) -> None:
+def _share_pair_rows(tables: dict[str, CellGrid], options: TableOptions) -> None:
     """From/to rows may hold times, costs or both."""
     if "time" in tables and "cost" in (columns := pair_columns(tables["time"])):
         tables.setdefault("cost", tables["time"])

@@ -10,7 +10,7 @@ from seqbound.data._tables import fields
 from seqbound.data._tables.book import Book, open_book
 from seqbound.data._tables.jobs import JobTable
 from seqbound.data._tables.numbers import compact
-from seqbound.data._tables.options import Explain, Options, flag
+from seqbound.data._tables.options import Explain, TableOptions
 from seqbound.data._tables.setups import setups
 from seqbound.data._tables.times import Timekeeper, own_unit
 from seqbound.data._tables.working_time import working_time
@@ -19,7 +19,7 @@ from seqbound.problems import PROBLEMS, InputError, Instance, max_jobs
 from seqbound.problems._calendar import Calendar
 from seqbound.problems._clock import SECONDS, Clock, unit_named
 from seqbound.problems._core import core
-from seqbound.problems._errors import counted, unknown
+from seqbound.problems._errors import counted, option, option_name, unknown
 
 # Steps finer than this fraction of a unit come from many different rates, and help nobody.
 FINEST_STEP = 10**9
@@ -34,7 +34,7 @@ _OWN_OPTIONS = {
 _TIME_KEYS = ("duration", "durations", "due", "release", "setup_time")
 
 
-def read_table(source: Any, content: bytes | None, options: Options, explain: Explain) -> Instance:
+def read_table(source: Any, content: bytes | None, options: TableOptions, explain: Explain) -> Instance:
     notes: list[str] = []
     book = open_book(source, content, options, notes.append)
     jobs = JobTable(book.jobs, book.options, notes.append, is_template=book.is_template)
@@ -63,19 +63,19 @@ def _problem(book: Book, jobs: JobTable) -> str:
     else:
         problem = "tardiness"
     if problem not in PROBLEMS:
-        raise InputError(f"--problem: {unknown('problem', problem, PROBLEMS)}")
-    for option in options.given():
-        if option not in _OWN_OPTIONS[problem] and any(option in own for own in _OWN_OPTIONS.values()):
+        raise InputError(f"{option_name('problem')}: {unknown('problem', problem, PROBLEMS)}")
+    for keyword in options.given():
+        if keyword not in _OWN_OPTIONS[problem] and any(keyword in own for own in _OWN_OPTIONS.values()):
             raise InputError(
-                f"{book.jobs.name}: states a {problem} problem, to which {flag(option)} does not apply"
+                f"{book.jobs.name}: states a {problem} problem, to which {option(keyword)} does not apply"
             )
     if len(jobs.rows) > (most := max_jobs(problem)):
         raise InputError(f"{book.jobs.name}: {problem} takes up to {most:,} jobs, found {len(jobs.rows):,}")
     return problem
 
 
-def _timekeeper(problem: str, jobs: JobTable, options: Options, say: Explain) -> Timekeeper:
-    """The plan's unit is --unit, else that of the durations, else the only one that the job table names."""
+def _timekeeper(problem: str, jobs: JobTable, options: TableOptions, say: Explain) -> Timekeeper:
+    """The plan's unit is `unit`, else that of the durations, else the only one that the job table names."""
     start, calendar = working_time(options, say)
     if problem == "flow-shop":
         main, others = jobs.require("stage1"), [jobs.require("stage2")]
@@ -83,14 +83,14 @@ def _timekeeper(problem: str, jobs: JobTable, options: Options, say: Explain) ->
         main = fields.duration_source(jobs)[1]
         others = [column for field in ("due", "release") if (column := jobs.column(field))]
     named = {column.unit for column in others if column.unit and problem != "period-cost"}
-    with blaming("--unit"):
+    with blaming(option_name("unit")):
         asked = options.unit and unit_named(options.unit)
     usual = asked or own_unit(main) or (named.pop() if len(named) == 1 else None)
     if usual is None:
         if start is not None:
             raise InputError(
                 f"{jobs.grid.name}, column {main.title}: a plan with dates needs the unit of these times; "
-                "put it in the header, or give it as in --unit h"
+                f"put it in the header, or give it as in {option('unit', 'h')}"
             )
         return Timekeeper(None, options, None)
     # Under a calendar a day is not 24 hours, so the plan counts hours.
@@ -106,7 +106,7 @@ def _keywords(problem: str, book: Book, jobs: JobTable, times: Timekeeper, say: 
             fields.filled(each, times.lengths(each)) for each in map(jobs.require, ("stage1", "stage2"))
         ]
         machines = 2 if options.machines is None else options.machines
-        say(f"stage 2 has {machines} machines (--machines)")
+        say(f"stage 2 has {machines} machines ({option('machines')})")
         return {
             "ids": ids,
             "durations": [list(pair) for pair in zip(*stages, strict=True)],

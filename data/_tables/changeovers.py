@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from seqbound.data._tables import headers
-from seqbound.data._tables.grid import Cell, Column, is_blank, loose, option_column
+from seqbound.data._tables.grid import Cell, CellColumn, is_blank, loose, option_column
 from seqbound.data._tables.layouts import FORBIDDING, Layout
 from seqbound.data._tables.numbers import Exact, NumberReader, compact
-from seqbound.data._tables.options import Explain, flag
+from seqbound.data._tables.options import Explain
 from seqbound.data._tables.times import Timekeeper
 from seqbound.problems._changeovers import MAX_TABLE_SIZE
-from seqbound.problems._errors import InputError, counted, unknown
+from seqbound.problems._errors import InputError, counted, option, option_name, unknown
 
 _START = re.compile(r"|start|initial( setup| state)?|first|idle|empty|none|clean")
 
@@ -100,7 +100,8 @@ class TableReader:
         current = self.times.options.current
         if current is not None:
             if not (found := match([current], [*filter(None, offered), *self.labels])):
-                raise InputError(f"--current: {unknown('family or job', current, filter(None, offered))}")
+                fault = unknown("family or job", current, filter(None, offered))
+                raise InputError(f"{option_name('current')}: {fault}")
             current = found[current]
         if current is not None and not layout.is_vector:
             origins.append((spelt.get(current, current), True))
@@ -109,7 +110,9 @@ class TableReader:
                 :1
             ]
         if not any(is_first for _, is_first in origins) and self.what == "time":
-            self.say("the first job needs no setup (--current says what the machine is set up for)")
+            self.say(
+                f"the first job needs no setup ({option('current')} says what the machine is set up for)"
+            )
         empty: dict[str, Cell] = {}
         return {key: [layout.cells.get(key[0], empty).get(to, "") for to in columns] for key in origins}
 
@@ -124,10 +127,10 @@ class TableReader:
         forbidding = [cell for cell in distinct if str(cell).lower() in FORBIDDING]
         self._refuse_crossed_diagonal(layout, list(cells.values()), forbidding)
         kept = [cell for cell in distinct if cell not in forbidding and not is_blank(cell)]
-        column = Column(f"changeover {self.what}s", kept, place, self.say, layout.unit, layout.grid)
+        column = CellColumn(f"changeover {self.what}s", kept, place, self.say, layout.unit, layout.grid)
         return dict.fromkeys(forbidding) | self._numbers(column)
 
-    def _numbers(self, column: Column) -> dict[Cell, Any]:
+    def _numbers(self, column: CellColumn) -> dict[Cell, Any]:
         values: dict[Cell, Exact]
         if self.what == "time":
             values = self.times.lengths(column, self.times.setup_unit)
@@ -157,10 +160,10 @@ class TableReader:
     def _default_value(self, unit: str | None) -> Any:
         if str(self._default).lower() in FORBIDDING:
             return None
-        column = option_column(flag(self._option), [self._default], self.say)
+        column = option_column(option_name(self._option), [self._default], self.say)
         if not column.distinct():
             raise InputError(f"{column.title}: is empty")
-        return self._numbers(Column(column.title, column.cells, column.place, self.say, unit))[
+        return self._numbers(CellColumn(column.title, column.cells, column.place, self.say, unit))[
             column.cells[0]
         ]
 
@@ -181,7 +184,7 @@ class TableReader:
             others = f" (and {len(missing) - 1:,} more)" if len(missing) > 1 else ""
             raise InputError(
                 f"{layout.grid.name}: no changeover {self.what} {f'from {before!r} ' * bool(before)}"
-                f"to {self.labels[to]!r}{others}; add it, or give {flag(self._option)} for all such"
+                f"to {self.labels[to]!r}{others}; add it, or give {option(self._option)} for all such"
             )
         if missing:
             default = self._default_value(layout.unit)

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 
-from seqbound.data._tables.grid import Cell, Column
+from seqbound.data._tables.grid import Cell, CellColumn
 from seqbound.data._tables.headers import words_of
 from seqbound.problems._clock import YEARS
+from seqbound.problems._errors import option
 
 _ORDERS = {"dmy": "day/month/year", "mdy": "month/day/year", "ymd": "year/month/day"}
 _MONTH_NAMES = (
@@ -97,7 +98,7 @@ def day_of(moment: date) -> date:
 
 
 def dates(
-    column: Column, order: str | None, start: date | None = None, others: Sequence[Cell] = ()
+    column: CellColumn, order: str | None, start: date | None = None, others: Sequence[Cell] = ()
 ) -> dict[Cell, date]:
     """The date in each cell. `others` are cells of the same table, which may settle the order too."""
     found = {cell: readings(cell) for cell in column.distinct()}
@@ -106,14 +107,16 @@ def dates(
         if not meanings:
             raise column.fault(cell, f"{str(cell)!r:.40} is not a date; write it like 2027-03-04 14:00")
         if not meanings.keys() & orders:
-            basis = "--date-order says" if order else "the dates above it are"
+            basis = f"{option('date_order')} says" if order else "the dates above it are"
             raise column.fault(cell, f"{cell!r} is not {_ORDERS[orders[0]]}, as {basis}")
         orders = [each for each in orders if each in meanings]
     if unclear := [cell for cell, meanings in found.items() if len(set(meanings.values())) > 1]:
         orders = _narrowed(orders, [found[cell] for cell in unclear], unclear, start, others)
         for cell in unclear:
             if len({found[cell][each] for each in orders}) > 1:
-                choices = " or ".join(f"{found[cell][o]:%d %B %Y} (--date-order {o})" for o in orders)
+                choices = " or ".join(
+                    f"{found[cell][o]:%d %B %Y} ({option('date_order', o)})" for o in orders
+                )
                 raise column.fault(cell, f"{cell!r} may mean {choices}")
         column.say(f"{column.title}: dates are {_ORDERS[orders[0]]}")
     chosen = {cell: meanings[orders[0]] for cell, meanings in found.items()}
@@ -141,7 +144,7 @@ def _narrowed(
     return [each for each in orders if not (has_dots and each == "mdy")] or orders
 
 
-def _report_zones(column: Column) -> None:
+def _report_zones(column: CellColumn) -> None:
     offsets: dict[float, Cell] = {}
     for cell in column.distinct():
         if isinstance(cell, datetime) and (offset := cell.utcoffset()) is not None:

@@ -9,19 +9,19 @@ from itertools import accumulate
 from typing import Any
 
 from seqbound.data._tables import headers, measures
-from seqbound.data._tables.grid import Cell, CellGrid, Column, loose, option_column, text_of
+from seqbound.data._tables.grid import Cell, CellColumn, CellGrid, loose, option_column, text_of
 from seqbound.data._tables.jobs import JobTable
 from seqbound.data._tables.layouts import is_value
 from seqbound.data._tables.numbers import Exact, NumberReader, readings, refuse_negative
-from seqbound.data._tables.options import Explain, Options, pairs
+from seqbound.data._tables.options import Explain, TableOptions, pairs
 from seqbound.data._tables.times import Timekeeper
-from seqbound.problems._errors import InputError, counted, listed
+from seqbound.problems._errors import InputError, counted, listed, option, option_name
 from seqbound.problems._period_cost import MAX_PERIODS
 
 _REQUIRED = object()
 
 
-def names(column: Column) -> list[str]:
+def names(column: CellColumn) -> list[str]:
     if "" in column.cells:
         raise column.fault("", "is empty")
     return [text_of(cell) for cell in column.cells]
@@ -35,7 +35,7 @@ def job_ids(jobs: JobTable, say: Explain) -> list[str]:
         unique = [0]
     column = jobs.column("id", next(iter(unique or found), None))
     if column is None:
-        say('jobs are numbered from 1; --map id="COLUMN" names them')
+        say(f"jobs are numbered from 1; {option('map', {'id': 'COLUMN'})} names them")
         return [str(job) for job in range(1, len(jobs.rows) + 1)]
     ids = names(column)
     first: dict[str, int] = {}
@@ -43,13 +43,14 @@ def job_ids(jobs: JobTable, say: Explain) -> list[str]:
         if first.setdefault(job, at) != at:
             raise InputError(
                 f"{column.place(at)}: duplicate {job!r}, also in {jobs.grid.line(jobs.rows[first[job]])}; "
-                'filter rows with --where, or join two columns, as in --map id="Order+Line"'
+                f"filter rows with {option('where')}, "
+                f"or join two columns, as in {option('map', {'id': 'Order+Line'})}"
             )
     return ids
 
 
 def filled(
-    column: Column, values: Mapping[Cell, Exact], default: Any = _REQUIRED, *, signed: bool = False
+    column: CellColumn, values: Mapping[Cell, Exact], default: Any = _REQUIRED, *, signed: bool = False
 ) -> list[Any]:
     """One value for each job. Empty cells take the default, if there is one."""
     found = [values.get(cell) for cell in column.cells]
@@ -64,13 +65,13 @@ def filled(
 
 
 def plain_numbers(
-    column: Column, options: Options, default: Any = _REQUIRED, *, signed: bool = False
+    column: CellColumn, options: TableOptions, default: Any = _REQUIRED, *, signed: bool = False
 ) -> list[Any]:
     read = NumberReader(column, options.decimal)
     return filled(column, {cell: read(cell) for cell in column.distinct()}, default, signed=signed)
 
 
-def duration_source(jobs: JobTable) -> tuple[str, Column]:
+def duration_source(jobs: JobTable) -> tuple[str, CellColumn]:
     """The field that durations come from: themselves, or a rate or cycle time with a quantity."""
     if jobs.candidates("quantity") and not jobs.is_mapped("duration"):
         for field in ("rate", "cycle_time"):
@@ -106,36 +107,37 @@ def durations(jobs: JobTable, times: Timekeeper) -> list[Exact]:
     return [Fraction(count * factor, rate) for count, rate in zip(quantities, rates, strict=True)]
 
 
-def weights(column: Column, options: Options) -> list[Exact]:
+def weights(column: CellColumn, options: TableOptions) -> list[Exact]:
     if options.priorities is None:
         words = [cell for cell in column.distinct() if isinstance(cell, str) and not readings(cell)]
         if words and (len(words) == len(column.distinct()) or words[0].isalpha()):
-            example = ",".join(f"{word}=N" for word in words[:6])
-            raise column.fault(
-                words[0], f'{words[0]!r:.40} is not a number; give weights with --priorities "{example}"'
-            )
+            example = option("priorities", dict.fromkeys(words[:6], "N"))
+            raise column.fault(words[0], f"{words[0]!r:.40} is not a number; give weights with {example}")
         if "prio" in column.title.lower():
             column.say(
-                f"{column.title}: a higher number counts more; if 1 is the most urgent, give --priorities"
+                f"{column.title}: a higher number counts more; "
+                f"if 1 is the most urgent, give {option('priorities')}"
             )
         return plain_numbers(column, options, 1)
     given = options.priorities
-    entries = pairs(re.split(r"[,;](?=[^,;]*=)", given) if isinstance(given, str) else given, "--priorities")
+    entries = pairs(re.split(r"[,;](?=[^,;]*=)", given) if isinstance(given, str) else given, "priorities")
     values = plain_numbers(
-        option_column("--priorities", [value for _, value in entries], column.say), options
+        option_column(option_name("priorities"), [value for _, value in entries], column.say), options
     )
     known = {loose(word): value for (word, _), value in zip(entries, values, strict=True)}
     if strangers := [cell for cell in column.distinct() if loose(cell) not in known]:
-        raise column.fault(strangers[0], f"--priorities gives no weight for {listed(strangers)}")
+        raise column.fault(strangers[0], f"{option('priorities')} gives no weight for {listed(strangers)}")
     return filled(column, {cell: known[loose(cell)] for cell in column.cells if loose(cell) in known}, 1)
 
 
-def _dated(jobs: JobTable, column: Column, times: Timekeeper, *, is_due: bool) -> dict[Cell, Exact] | None:
+def _dated(
+    jobs: JobTable, column: CellColumn, times: Timekeeper, *, is_due: bool
+) -> dict[Cell, Exact] | None:
     other = jobs.candidates("release" if is_due else "due")[:1]
     return times.moments(column, is_end=is_due, others=jobs.cells(other[0]) if other else ())
 
 
-def points(jobs: JobTable, column: Column, times: Timekeeper, *, is_due: bool) -> list[Exact]:
+def points(jobs: JobTable, column: CellColumn, times: Timekeeper, *, is_due: bool) -> list[Exact]:
     """Due or release times, from dates or from lengths of time since the start."""
     values = _dated(jobs, column, times, is_due=is_due)
     if values is None:
@@ -148,7 +150,7 @@ def points(jobs: JobTable, column: Column, times: Timekeeper, *, is_due: bool) -
 
 
 def period_numbers(
-    jobs: JobTable, column: Column, times: Timekeeper, periods: list[Exact], *, is_due: bool
+    jobs: JobTable, column: CellColumn, times: Timekeeper, periods: list[Exact], *, is_due: bool
 ) -> list[Exact]:
     """Due or release periods. Periods lie end to end in working time, which places a date in one."""
     values = _dated(jobs, column, times, is_due=is_due)
@@ -178,17 +180,18 @@ def capacities(grid: CellGrid | None, times: Timekeeper, say: Explain) -> list[E
         for entry in re.split(";" if ";" in given else ",", given) if isinstance(given, str) else given:
             repeat = re.fullmatch(r"\s*(\d{1,9})\s*[x*]\s*(.+)", str(entry))
             cells += [repeat[2]] * min(int(repeat[1]), MAX_PERIODS + 1) if repeat else [entry]
-        column = option_column("--periods", cells, say)
+        column = option_column(option_name("periods"), cells, say)
     elif grid is not None:
         column = _capacity_column(grid, say)
     else:
         raise InputError(
-            "period-cost needs the time in each period: give --periods 80,80,64 or a Periods sheet"
+            "period-cost needs the time in each period: "
+            f"give {option('periods', [80, 80, 64])} or a Periods sheet"
         )
     return filled(column, times.lengths(column))
 
 
-def _capacity_column(grid: CellGrid, say: Explain) -> Column:
+def _capacity_column(grid: CellGrid, say: Explain) -> CellColumn:
     for top, row in enumerate(grid.rows):
         for at, cell in enumerate(row):
             header = headers.parse(cell)
@@ -203,5 +206,5 @@ def _capacity_column(grid: CellGrid, say: Explain) -> Column:
             ):
                 cells = [each[at] for each in grid.rows[top + 1 :]]
                 place = lambda period, first=top + 1: grid.place(first + period)  # noqa: E731
-                return Column(repr(cell), cells, place, say, header.unit, grid)
+                return CellColumn(repr(cell), cells, place, say, header.unit, grid)
     raise InputError(f"{grid.name}: expected a column 'Capacity' with a row for each period")

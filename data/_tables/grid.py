@@ -42,7 +42,7 @@ class CellGrid:
 
 
 @dataclass(frozen=True)
-class Column:
+class CellColumn:
     """Cells that are read alike. `place(k)` names cell k, and `say` reports how they were understood."""
 
     title: str
@@ -60,8 +60,8 @@ class Column:
         return [cell for cell in dict.fromkeys(self.cells) if not is_blank(cell)]
 
 
-def option_column(option: str, cells: Sequence[Any], say: Explain) -> Column:
-    return Column(option, [clean(cell) for cell in cells], lambda at: option, say)
+def option_column(option: str, cells: Sequence[Any], say: Explain) -> CellColumn:
+    return CellColumn(option, [clean(cell) for cell in cells], lambda at: option, say)
 
 
 def grid_of(name: str, rows: Sequence[Sequence[Any]], lines: Sequence[int], **details: Any) -> CellGrid:

@@ -7,23 +7,23 @@ from difflib import get_close_matches
 from itertools import zip_longest
 
 from seqbound.data._tables import footers, headers
-from seqbound.data._tables.grid import Cell, CellGrid, Column, Row, is_blank, loose, text_of
+from seqbound.data._tables.grid import Cell, CellColumn, CellGrid, Row, is_blank, loose, text_of
 from seqbound.data._tables.numbers import marks_in
-from seqbound.data._tables.options import Explain, Options, pairs
+from seqbound.data._tables.options import Explain, TableOptions, pairs
 from seqbound.problems._clock import UNITS
-from seqbound.problems._errors import InputError, counted, listed, unknown
+from seqbound.problems._errors import InputError, counted, listed, option, option_name, unknown
 
 HEADER_SEARCH_ROWS = 50
 _TIME_FIELDS = ("duration", "due", "release", "stage1", "stage2")
 _NUMERIC_FIELDS = set(headers.FIELDS) - {"id", "family", "quantity_unit"}
 
 
-def mapped_fields(options: Options) -> dict[str, str]:
+def mapped_fields(options: TableOptions) -> dict[str, str]:
     mapped = {}
-    for name, title in pairs(options.map, "--map"):
+    for name, title in pairs(options.map, "map"):
         field = name if name in headers.FIELDS else (headers.meaning(name) or [None])[0]
         if field is None:
-            raise InputError(f"--map: {unknown('field', name, headers.FIELDS)}")
+            raise InputError(f"{option_name('map')}: {unknown('field', name, headers.FIELDS)}")
         mapped[field] = "" if title is None else str(title)
     return mapped
 
@@ -43,10 +43,10 @@ def find_header(grid: CellGrid, mapped: dict[str, str]) -> tuple[int, set[str]]:
     return (best := max(range(len(named)), key=lambda at: len(named[at]))), named[best]
 
 
-def conditions(options: Options) -> dict[tuple[str, bool], list[str]]:
-    """The values of --where, by column and by whether rows that have them are kept."""
+def conditions(options: TableOptions) -> dict[tuple[str, bool], list[str]]:
+    """The values of `where`, by column and by whether rows that have them are kept."""
     found: dict[tuple[str, bool], list[str]] = defaultdict(list)
-    for name, value in pairs(options.where, "--where"):
+    for name, value in pairs(options.where, "where"):
         values = value if isinstance(value, list | tuple | set) else [value]
         found[str(name).removesuffix("!").strip(), not str(name).endswith("!")] += map(loose, values)
     return found
@@ -55,7 +55,7 @@ def conditions(options: Options) -> dict[tuple[str, bool], list[str]]:
 class JobTable:
     """A grid with one header row. `rows` are the indices of those that hold jobs."""
 
-    def __init__(self, grid: CellGrid, options: Options, say: Explain, *, is_template: bool) -> None:
+    def __init__(self, grid: CellGrid, options: TableOptions, say: Explain, *, is_template: bool) -> None:
         if not grid.rows:
             raise InputError(f"{grid.name}: is empty")
         self.grid, self._say = grid, say
@@ -128,17 +128,19 @@ class JobTable:
             )
         return False
 
-    def _filter(self, options: Options) -> list[int]:
+    def _filter(self, options: TableOptions) -> list[int]:
         rows = self.all_rows
         for (name, is_kept), values in conditions(options).items():
-            at = self._position(name, "--where")
+            at = self._position(name, "where")
             self._filtered.add(at)
             seen = dict.fromkeys(text_of(self.grid.rows[row][at]) for row in rows)
             rows = [row for row in rows if (loose(self.grid.rows[row][at]) in values) == is_kept]
             if not rows:
-                raise InputError(f"{self.grid.name}: --where leaves no rows; {name!r} has {listed(seen, 10)}")
+                raise InputError(
+                    f"{self.grid.name}: {option('where')} leaves no rows; {name!r} has {listed(seen, 10)}"
+                )
         if self._filtered:
-            self._say(f"--where keeps {len(rows):,} of {counted(len(self.all_rows), 'row')}")
+            self._say(f"{option('where')} keeps {len(rows):,} of {counted(len(self.all_rows), 'row')}")
         return rows
 
     def _matches(self, title: str) -> list[int]:
@@ -147,28 +149,24 @@ class JobTable:
                 return found
         return []
 
-    def _position(self, title: str, option: str) -> int:
-        found = self._matches(title)
+    def _position(self, title: str, keyword: str) -> int:
+        found, place = self._matches(title), f"{self.grid.name}: {option_name(keyword)}"
         if len(found) > 1:
-            raise InputError(
-                f"{self.grid.name}: {option}: {len(found)} columns are named {title!r}; rename one"
-            )
+            raise InputError(f"{place}: {len(found)} columns are named {title!r}; rename one")
         if not found:
             near = get_close_matches(title, self.titles, 1)
             hint = f"did you mean {near[0]!r}?" if near else f"the columns are {self._listing()}"
-            raise InputError(f"{self.grid.name}: {option}: there is no column {title!r}; {hint}")
+            raise InputError(f"{place}: there is no column {title!r}; {hint}")
         return found[0]
 
     def _find_mapped(self, field: str, title: str) -> list[int]:
-        """The columns of a --map. "Order+Line" joins two, and "Run (min)" gives the column Run a unit."""
+        """The columns that `map` names. "Order+Line" joins two; "Run (min)" gives the column Run a unit."""
         if not title:
             return []
         is_joined = "+" in title and loose(title) not in map(loose, self.titles)
         if headers.parse(title).unit:
             self._units[field] = headers.parse(title)
-        return [
-            self._position(part.strip(), "--map") for part in (title.split("+") if is_joined else [title])
-        ]
+        return [self._position(part.strip(), "map") for part in (title.split("+") if is_joined else [title])]
 
     def _listing(self) -> str:
         return listed(filter(None, self.titles), 20)
@@ -192,7 +190,7 @@ class JobTable:
     def header(self, field: str) -> headers.Header:
         return self._units.get(field) or headers.parse(self.titles[self._used[field][0]])
 
-    def column(self, field: str, at: int | None = None) -> Column | None:
+    def column(self, field: str, at: int | None = None) -> CellColumn | None:
         """The column of a field, which then counts as used. `at` picks among the candidates."""
         found = self.candidates(field) if at is None else [at]
         if not found:
@@ -203,9 +201,9 @@ class JobTable:
                 first, second = (self.titles[each] for each in found[:2])
                 is_split = "date" in first.lower() and "time" in second.lower()
                 remedy = (
-                    f'join them with --map {field}="{first}+{second}"'
+                    "join them with " + option("map", {field: f"{first}+{second}"})
                     if is_split
-                    else f'pick one, as in --map {field}="{first}"'
+                    else "pick one, as in " + option("map", {field: first})
                 )
                 raise InputError(
                     f"{self.grid.name}: both {first!r} and {second!r} could be the {field} column; {remedy}"
@@ -218,7 +216,7 @@ class JobTable:
                 f"{self.grid.name}, column {title!r}: the unit {odd!r} is not known; convert the column to "
                 "s, min, h, days or weeks, and put that unit in its header"
             )
-        return Column(
+        return CellColumn(
             repr(title),
             self.joined(field, self.rows),
             lambda job: f"{self.grid.place(self.rows[job])}, column {title!r}",
@@ -235,11 +233,11 @@ class JobTable:
         glue = "-" if field in ("id", "family") else " "
         return [glue.join(text_of(cell) for cell in cells if cell != "") for cells in zip_longest(*columns)]
 
-    def require(self, field: str) -> Column:
+    def require(self, field: str) -> CellColumn:
         if (column := self.column(field)) is None:
             raise InputError(
                 f"{self.grid.place(self._top)}: found no {field} column among {self._listing()}; "
-                f'name it with --map {field}="COLUMN"'
+                f"name it with {option('map', {field: 'COLUMN'})}"
             )
         return column
 
@@ -267,7 +265,7 @@ class JobTable:
                 if len(machines) > 1:
                     lines.append(
                         f"all rows are planned together, though {self.titles[at]!r} has {listed(machines)}; "
-                        f'--where "{self.titles[at]}={next(iter(machines))}" takes one'
+                        f"{option('where', {self.titles[at]: next(iter(machines))})} takes one"
                     )
         return lines
 

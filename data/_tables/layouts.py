@@ -9,9 +9,9 @@ from seqbound.data._tables import headers
 from seqbound.data._tables.grid import Cell, CellGrid, Row, is_blank, loose, text_of
 from seqbound.data._tables.jobs import HEADER_SEARCH_ROWS, conditions
 from seqbound.data._tables.numbers import readings
-from seqbound.data._tables.options import Options
+from seqbound.data._tables.options import TableOptions
 from seqbound.data._tables.times import amounts
-from seqbound.problems._errors import InputError, listed
+from seqbound.problems._errors import InputError, listed, option
 
 FORBIDDING = {
     "x",
@@ -118,7 +118,9 @@ def pair_columns(grid: CellGrid) -> dict[str, int]:
     return {what: columns[0] for what, columns in (("time", times), ("cost", costs)) if columns}
 
 
-def layout_of(grid: CellGrid, what: str, known: dict[str, list[Sequence[str]]], options: Options) -> Layout:
+def layout_of(
+    grid: CellGrid, what: str, known: dict[str, list[Sequence[str]]], options: TableOptions
+) -> Layout:
     """`what` is "time" or "cost". `known` has the lists of labels that the table may be about, by field."""
     if pair_header(grid):
         return _pairs(grid, what, options)
@@ -163,7 +165,7 @@ def _not_understood(grid: CellGrid, known: dict[str, list[Sequence[str]]]) -> In
     expected = " or ".join(listed(lists[0], 3) for lists in known.values())
     return InputError(
         f"{grid.name}: expected a matrix or from/to/time rows, with labels from the job table such as "
-        f'{expected}; if they are in another column, name it with --map family="COLUMN"'
+        f"{expected}; if they are in another column, name it with {option('map', {'family': 'COLUMN'})}"
     )
 
 
@@ -178,7 +180,7 @@ def _titled(layout: Layout, top: int) -> Layout:
     return layout
 
 
-def _pairs(grid: CellGrid, what: str, options: Options) -> Layout:
+def _pairs(grid: CellGrid, what: str, options: TableOptions) -> Layout:
     top, origin, target = pair_header(grid) or (0, 0, 1)
     columns, header = pair_columns(grid), grid.rows[top]
     at = columns.get(what, columns.get("time") if what == "cost" else None)

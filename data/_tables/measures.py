@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from seqbound.data._tables.grid import Column
+from seqbound.data._tables.grid import CellColumn
 from seqbound.data._tables.headers import Header, words_of
 from seqbound.problems._errors import InputError
 
@@ -52,7 +52,7 @@ class _Measure(NamedTuple):
         return f"{self.times:,} " * (self.times > 1) + (self.unit or "units")
 
 
-def factors(quantity: Column, header: Header, units: Column | None, pace: Header) -> list[Fraction]:
+def factors(quantity: CellColumn, header: Header, units: CellColumn | None, pace: Header) -> list[Fraction]:
     """For each job, its unit of quantity in that of `pace`, the header of a rate or a cycle time."""
     per, usual = _measure((*pace.remarks, *pace.words.split())), _measure(header.remarks)
     cells = units.cells if units else [""] * len(quantity.cells)

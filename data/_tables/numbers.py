@@ -6,8 +6,8 @@ from datetime import date, time, timedelta
 from decimal import Decimal
 from fractions import Fraction
 
-from seqbound.data._tables.grid import Cell, Column
-from seqbound.problems._errors import InputError
+from seqbound.data._tables.grid import Cell, CellColumn
+from seqbound.problems._errors import InputError, option
 
 Exact = int | Fraction
 
@@ -64,7 +64,7 @@ def marks_in(cells: Iterable[Cell]) -> set[str]:
 class NumberReader:
     """Reads the numbers of one column, and settles 1,234 from the cells around it."""
 
-    def __init__(self, column: Column, decimal: str | None) -> None:
+    def __init__(self, column: CellColumn, decimal: str | None) -> None:
         self._column, self._decimal = column, decimal
         self._mark: str | None = None
 
@@ -100,21 +100,23 @@ class NumberReader:
             raise column.fault(
                 cell,
                 f"{cell!r} may mean {compact(found['.'])} or {compact(found[','])}; "
-                "give the decimal mark with --decimal . or --decimal ,",
+                f"give the decimal mark with {option('decimal', '.')} or {option('decimal', ',')}",
             )
         (mark,) = marks
-        column.say(f"{column.title}: {cell!r} is {compact(found[mark])}, {reason} (--decimal overrides)")
+        column.say(
+            f"{column.title}: {cell!r} is {compact(found[mark])}, {reason} ({option('decimal')} overrides)"
+        )
         return mark
 
 
-def numbers(column: Column, decimal: str | None) -> list[Exact | None]:
+def numbers(column: CellColumn, decimal: str | None) -> list[Exact | None]:
     """The column's values, with None for empty cells."""
     read = NumberReader(column, decimal)
     values = {cell: read(cell) for cell in column.distinct()}
     return [values.get(cell) for cell in column.cells]
 
 
-def refuse_negative(column: Column, values: Iterable[Exact | None]) -> None:
+def refuse_negative(column: CellColumn, values: Iterable[Exact | None]) -> None:
     for at, value in enumerate(values):
         if value is not None and value < 0:
             raise InputError(f"{column.place(at)}: {column.cells[at]} is negative")

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
-from seqbound.problems._errors import InputError
+from seqbound.problems._errors import InputError, option_name
 
 Explain = Callable[[str], None]
 # A mapping, "NAME=VALUE", or a list of such texts.
@@ -12,7 +12,7 @@ Pairs = Mapping[Any, Any] | str | Iterable[str]
 
 
 @dataclass(frozen=True)
-class Options:
+class TableOptions:
     """The table options of `read`, which documents them."""
 
     setups: Any = None
@@ -41,23 +41,21 @@ class Options:
     def __post_init__(self) -> None:
         for name, choices in (("decimal", (".", ",")), ("date_order", ("dmy", "mdy", "ymd"))):
             if (value := getattr(self, name)) not in (None, *choices):
-                raise InputError(f"{flag(name)}: expected {' or '.join(map(repr, choices))}, found {value!r}")
+                raise InputError(
+                    f"{option_name(name)}: expected {' or '.join(map(repr, choices))}, found {value!r}"
+                )
 
     def given(self) -> list[str]:
         return [each.name for each in fields(self) if getattr(self, each.name) is not None]
 
 
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
-
-
-def pairs(given: Pairs | None, option: str) -> list[tuple[Any, Any]]:
+def pairs(given: Pairs | None, keyword: str) -> list[tuple[Any, Any]]:
     if isinstance(given, Mapping):
         return list(given.items())
     found = []
     for text in [given] if isinstance(given, str) else given or ():
         name, equals, value = str(text).partition("=")
         if not equals:
-            raise InputError(f"{option}: expected NAME=VALUE, found {text!r}")
+            raise InputError(f"{option_name(keyword)}: expected NAME=VALUE, found {text!r}")
         found.append((name.strip(), value.strip()))
     return found

@@ -12,7 +12,7 @@ from seqbound.data._tables.jobs import JobTable
 from seqbound.data._tables.layouts import Layout, layout_of
 from seqbound.data._tables.options import Explain
 from seqbound.data._tables.times import Timekeeper
-from seqbound.problems._errors import InputError, counted, listed
+from seqbound.problems._errors import InputError, counted, listed, option, option_name
 
 _JOB_COLUMNS = {"time": "setup", "cost": "setup_cost"}
 
@@ -28,8 +28,10 @@ def setups(
     wanted = [what for what in kinds if what in layouts or defaults[what] is not None]
     if not wanted:
         if options.current is not None:
-            raise InputError("--current: the current family has no effect without changeovers")
-        say("no changeovers were given (--setups), so jobs follow each other without setups")
+            raise InputError(
+                f"{option_name('current')}: the current family has no effect without changeovers"
+            )
+        say(f"no changeovers were given ({option('setups')}), so jobs follow each other without setups")
         listing = book.tables.get("families") if book.is_template else None
         known = [text_of(row[0]) for row in listing.rows[1:]] if listing else []
         return {"family": family, "families": family and list(dict.fromkeys([*known, *family]))}
@@ -77,7 +79,7 @@ def _layouts(
     known: dict[str, list[Sequence[str]]] = {}
     for field, names in (("family", family), ("id", ids)):
         if names:
-            # A bare matrix may cover the rows that --where dropped.
+            # A bare matrix may cover the rows that `where` dropped.
             unfiltered = jobs.joined(field, jobs.all_rows) if jobs.candidates(field) else []
             lists = (names, [text_of(cell) for cell in unfiltered])
             known[field] = [list(dict.fromkeys(each)) for each in lists if each]
@@ -111,12 +113,13 @@ def _is_by_family(layout: Layout, ids: list[str], family: list[str], favours_fam
     if not of_families and not of_jobs:
         raise InputError(
             f"{layout.grid.name}: its labels, {listed(labels, 3)}, are neither jobs nor families such as "
-            f'{family[0]!r}; name the column that has them with --map family="COLUMN"'
+            f"{family[0]!r}; name the column that has them with {option('map', {'family': 'COLUMN'})}"
         )
     if of_families == of_jobs == 1 and not favours_family and set(ids) != set(family):
         raise InputError(
             f"{layout.grid.name}: its labels fit both the jobs and the families; "
-            "give --map family= if it is by job, or --map family=COLUMN if it is by family"
+            f"give {option('map', {'family': ''})} if it is by job, "
+            f"or {option('map', {'family': 'COLUMN'})} if it is by family"
         )
     return of_families >= of_jobs
 

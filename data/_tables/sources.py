@@ -13,7 +13,7 @@ from typing import Any
 from seqbound.data._tables.grid import CellGrid, clean, grid_of
 from seqbound.data._tables.options import Explain
 from seqbound.data._text import blaming, decode, is_workbook, likely_code_page, read_bytes
-from seqbound.problems._errors import InputError
+from seqbound.problems._errors import InputError, option
 
 MAX_CELLS = 10_000_000
 _DELIMITERS = "\t;|,"
@@ -42,9 +42,9 @@ def _text(content: bytes, name: str, encoding: str | None, say: Explain) -> Cell
     try:
         text = decode(content, encoding or page)
     except InputError as error:
-        raise InputError(f"{error}, or name its code page with --encoding") from None
+        raise InputError(f"{error}, or name its code page with {option('encoding')}") from None
     if page and (sample := re.search(r"\w{0,12}[^\0-\x7f]\w{0,12}", text)):
-        say(f"{name}: not UTF-8, read as {page}; if {sample[0]!r} is misspelt, give --encoding")
+        say(f"{name}: not UTF-8, read as {page}; if {sample[0]!r} is misspelt, give {option('encoding')}")
     if "\0" in text or text.startswith("%PDF") or re.match(r"\s*<(\?xml|!doctype|html|table)", text, re.I):
         raise InputError("the format is not known; seqbound reads JSON, benchmark files, CSV and workbooks")
     if stated := re.match(r'"?sep=(.)"?[ \t]*(?=[\r\n])', text, re.I):

@@ -7,13 +7,13 @@ from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 
 from seqbound.data._tables import dates
-from seqbound.data._tables.grid import Cell, Column
+from seqbound.data._tables.grid import Cell, CellColumn
 from seqbound.data._tables.numbers import Exact, NumberReader, compact, readings
-from seqbound.data._tables.options import Options
+from seqbound.data._tables.options import TableOptions
 from seqbound.data._text import blaming
 from seqbound.problems._calendar import ALWAYS
 from seqbound.problems._clock import SECONDS, UNITS, Clock, unit_named
-from seqbound.problems._errors import InputError
+from seqbound.problems._errors import InputError, option, option_name
 
 _COLONS = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?")
 _AMOUNT = re.compile(r"(-?[\d.,]*\d)\s*([a-z]+)\.?\s*")
@@ -37,7 +37,7 @@ def amounts(cell: Cell) -> list[tuple[str, str]]:
     return [(number, UNITS[word]) for number, word in found]
 
 
-def own_unit(column: Column) -> str | None:
+def own_unit(column: CellColumn) -> str | None:
     """The unit in the header, else the largest in the cells."""
     if column.unit:
         return column.unit
@@ -50,26 +50,27 @@ class Timekeeper:
     """Reads columns in the unit of `clock`. Without a clock, times are plain numbers."""
 
     clock: Clock | None
-    options: Options
+    options: TableOptions
     # The unit of job columns that name none.
     usual_unit: str | None
 
     @property
     def setup_unit(self) -> str | None:
-        with blaming("--setup-unit"):
+        with blaming(option_name("setup_unit")):
             return self.options.setup_unit and unit_named(self.options.setup_unit)
 
-    def factor(self, unit: str | None, column: Column) -> Exact:
+    def factor(self, unit: str | None, column: CellColumn) -> Exact:
         """The length of one `unit` in the plan's unit."""
         if unit is None or (self.clock and unit == self.clock.unit):
             return 1
         if self.clock is None:
             raise InputError(
-                f"{column.place(0)}: is in {unit}, but the durations have no unit; give it, as in --unit h"
+                f"{column.place(0)}: is in {unit}, but the durations have no unit; "
+                f"give it, as in {option('unit', 'h')}"
             )
         return Fraction(self._seconds(unit, self.clock, column), SECONDS[self.clock.unit])
 
-    def _seconds(self, unit: str, clock: Clock, column: Column) -> int:
+    def _seconds(self, unit: str, clock: Clock, column: CellColumn) -> int:
         if SECONDS[unit] < SECONDS["days"]:
             return SECONDS[unit]
         days = [length for length in clock.calendar.day_lengths if length]
@@ -80,7 +81,7 @@ class Timekeeper:
         column.say(f"{column.title}: a {unit[:-1]} is {compact(Fraction(seconds, 3600))} {kind}hours")
         return seconds
 
-    def lengths(self, column: Column, usual_unit: str | None = None) -> dict[Cell, Exact]:
+    def lengths(self, column: CellColumn, usual_unit: str | None = None) -> dict[Cell, Exact]:
         """The length of time in each cell that is not empty."""
         read = NumberReader(column, self.options.decimal)
         parts = {cell: amounts(cell) for cell in column.distinct()}
@@ -91,7 +92,9 @@ class Timekeeper:
         values: dict[Cell, Exact] = {cell: read(cell) * factors[unit] for cell in plain}
         if named and not column.unit and not (usual_unit or self.options.unit):
             for cell in (cell for cell in plain if values[cell]):
-                raise column.fault(cell, f"{cell} has no unit, unlike other cells; add one, or give --unit")
+                raise column.fault(
+                    cell, f"{cell} has no unit, unlike other cells; add one, or give {option('unit')}"
+                )
         for cell, found in parts.items():
             if column.unit in ("minutes", "seconds") and str(cell).count(":") == 1:
                 raise column.fault(cell, f"{cell!r} may be h:mm or mm:ss; write h:mm:ss or a number")
@@ -106,7 +109,9 @@ class Timekeeper:
             )
         return values
 
-    def moments(self, column: Column, *, is_end: bool, others: Sequence[Cell]) -> dict[Cell, Exact] | None:
+    def moments(
+        self, column: CellColumn, *, is_end: bool, others: Sequence[Cell]
+    ) -> dict[Cell, Exact] | None:
         """The working time from the start to each date, or None if the column holds no dates."""
         cells, clock = column.distinct(), self.clock
         start = clock.start if clock else None
@@ -117,7 +122,7 @@ class Timekeeper:
         if clock is None or start is None:
             raise column.fault(
                 (written or cells)[0],
-                'holds a date, so the plan needs a start, such as --start "2027-03-01 06:00"',
+                f"holds a date, so the plan needs a start, such as {option('start', '2027-03-01 06:00')}",
             )
         rest = replace(column, cells=["" if cell in found else cell for cell in column.cells])
         found |= dates.dates(rest, self.options.date_order, start, others)
@@ -136,7 +141,7 @@ class Timekeeper:
             cell: Fraction(clock.seconds_until(day, is_end=is_end), length) for cell, day in capped.items()
         }
 
-    def _numbered_days(self, column: Column, start: datetime | None) -> dict[Cell, date]:
+    def _numbered_days(self, column: CellColumn, start: datetime | None) -> dict[Cell, date]:
         """Dates that lost their format. Every number in the column must be one."""
         if column.unit or (start is None and not (self.clock and "date" in column.title.lower())):
             return {}

@@ -2,6 +2,7 @@
 
 import json
 import os
+import pickle
 import signal
 import subprocess
 import sys
@@ -77,6 +78,19 @@ def test_bad_input_is_one_line_and_exits_with_2(run, arguments, message):
     done = run(*arguments)
     assert (done.status, done.out, done.err.count("\n")) == (2, "", 1)
     assert message in done.err
+
+
+def test_a_fault_names_the_flag_here_and_the_keyword_in_python(run, tmp_path):
+    (tmp_path / "orders.csv").write_text("job,duration,Wanted on\na,1,2\n")
+    assert "name it with --map due=COLUMN" in run("solve", "orders.csv").err
+    with pytest.raises(seqbound.InputError, match=r"name it with map=\{'due': 'COLUMN'\}"):
+        seqbound.read("orders.csv")
+
+
+def test_an_unexpected_end_of_file_is_explained(run, monkeypatch):
+    monkeypatch.setattr(seqbound, "generate", lambda *_, **__: pickle.loads(b""), raising=False)
+    done = run("generate")
+    assert done.status == 3 and "EOFError in" in done.err and "Ran out of input" in done.err
 
 
 def test_job_names_stay_text_on_the_terminal(run, tmp_path):

@@ -81,7 +81,7 @@ def test_a_users_function_is_checked_and_bounded():
         ({"method": "gvsn"}, "did you mean 'gvns'"),
         ({"method": "mswt"}, "does not apply to tardiness"),
         ({"method": "no_such_module:run"}, "cannot be loaded"),
-        ({"time_limit": float("nan")}, "time limit"),
+        ({"time_limit": float("nan")}, "time_limit"),
         ({"threads": 0}, "threads"),
         ({"seed": -1}, "seed"),
         ({"params": {"heat": 1}}, "unknown parameter"),
@@ -115,12 +115,12 @@ def test_time_goes_to_the_side_that_moves_the_gap(is_bound_moving, least, most):
     board, bounds = FakeBoard(), count()
     dispatcher = GapDispatcher(board, [count()], bounds, lambda: None, is_repeatable=False)
     for _ in range(200):
-        lane = dispatcher.take()
-        next(lane.task)
+        task = dispatcher.take()
+        next(task.slices)
         board.elapsed += 0.01
         board.lower += 9 * is_bound_moving
         board.upper -= 9 * (not is_bound_moving)
-        dispatcher.ran(lane, 0.01)
+        dispatcher.ran(task, 0.01)
     assert least < next(bounds) / 200 < most
 
 
