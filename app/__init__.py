@@ -6,14 +6,26 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 __version__ = "0.1.0"
 
 __all__ = [
+    "BenchProgress",
+    "Calendar",
+    "Clock",
     "Comparison",
     "FamilyEarliness",
     "FlowShop",
+    "Heuristic",
     "InputError",
     "Instance",
     "InternalError",
+    "Names",
+    "Number",
+    "Numbers",
+    "Pairs",
     "PeriodCost",
+    "Progress",
     "Result",
+    "ScheduleLike",
+    "SetupTable",
+    "Source",
     "Tardiness",
     "Verdict",
     "bench",
@@ -29,14 +41,25 @@ __all__ = [
 if _TYPE_CHECKING:
     from seqbound import models
     from seqbound._api import (
+        Calendar,
+        Clock,
         Comparison,
         FamilyEarliness,
         FlowShop,
+        Heuristic,
         InputError,
         Instance,
         InternalError,
+        Names,
+        Number,
+        Numbers,
+        Pairs,
         PeriodCost,
+        Progress,
         Result,
+        ScheduleLike,
+        SetupTable,
+        Source,
         Tardiness,
         Verdict,
         check,
@@ -46,7 +69,7 @@ if _TYPE_CHECKING:
         solve,
         write,
     )
-    from seqbound._bench import bench
+    from seqbound._bench import BenchProgress, bench
 else:
     # Names load on first use, so that `seqbound --help` does not wait for numpy.
     def __getattr__(name: str) -> object:
@@ -54,7 +77,8 @@ else:
             raise AttributeError(f"module 'seqbound' has no attribute {name!r}")
         if name == "models":
             return _import_module("seqbound.models")
-        return getattr(_import_module("seqbound._bench" if name == "bench" else "seqbound._api"), name)
+        home = "seqbound._bench" if name in ("bench", "BenchProgress") else "seqbound._api"
+        return getattr(_import_module(home), name)
 
     def __dir__() -> list[str]:
         return __all__

@@ -1,13 +1,14 @@
 """The public functions."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from seqbound._result import Result
 from seqbound.data._generators import generate
-from seqbound.data._read import read
+from seqbound.data._read import Source, read
+from seqbound.data._tables.options import Pairs
 from seqbound.hybrid import _check, _compare, _solve
 from seqbound.hybrid._check import Verdict
 from seqbound.hybrid._compare import Comparison
@@ -22,17 +23,35 @@ from seqbound.problems import (
     PeriodCost,
     Tardiness,
 )
+from seqbound.problems._calendar import Calendar
+from seqbound.problems._clock import Clock
 from seqbound.problems._core import core
+from seqbound.problems._inputs import Names, Numbers, SetupTable
+from seqbound.problems._numbers import Number
+
+if TYPE_CHECKING:
+    from pyomo.environ import ConcreteModel
 
 __all__ = [
+    "Calendar",
+    "Clock",
     "Comparison",
     "FamilyEarliness",
     "FlowShop",
+    "Heuristic",
     "InputError",
     "Instance",
     "InternalError",
+    "Names",
+    "Number",
+    "Numbers",
+    "Pairs",
     "PeriodCost",
+    "Progress",
     "Result",
+    "ScheduleLike",
+    "SetupTable",
+    "Source",
     "Tardiness",
     "Verdict",
     "check",
@@ -43,19 +62,24 @@ __all__ = [
     "write",
 ]
 
+# A result, a path, job ids in order, schedule rows, a result's JSON object, or job ids by machine.
+ScheduleLike = (
+    Result | str | PathLike[str] | Iterable[str | int] | Iterable[Mapping[str, object]] | Mapping[str, object]
+)
+
 
 def solve(
-    instance: Instance | str | PathLike[str],
+    instance: Instance | Source,
     method: str | Heuristic = "auto",
     *,
     time_limit: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
     threads: int | None = None,
-    model: Any = None,
+    model: "str | ConcreteModel | None" = None,
     solver: str | None = None,
-    warm_start: Any = None,
-    params: Mapping[str, Any] | None = None,
+    warm_start: ScheduleLike | None = None,
+    params: Mapping[str, float | str | Sequence[str]] | None = None,
     memory_limit: float | None = None,
     target: float | None = None,
     progress: Callable[[Progress], None] | None = None,
@@ -65,7 +89,7 @@ def solve(
     Args:
         instance: An instance, or what `read` takes without options.
         method: A name from `seqbound methods`, or your own function from an instance to job ids.
-        time_limit: Seconds. The default is 10, or the published budget of a paper's method.
+        time_limit: Seconds of solving. The default is 10, or the published budget of a paper's method.
         iterations: Stop after this much work. With one thread and a seed, the result then repeats.
         seed: The seed of all random choices.
         threads: The default is the cores available.
@@ -75,7 +99,7 @@ def solve(
         params: The method's parameters.
         memory_limit: Gigabytes for the bounds. The default is 2.
         target: Stop as soon as a schedule costs this or less.
-        progress: Called ten times a second with `elapsed`, `objective`, `lower_bound` and `gap`.
+        progress: Called ten times a second.
 
     Raises:
         InputError: An option is wrong, or the model is too large to build.
@@ -99,8 +123,8 @@ def solve(
 
 
 def check(
-    instance: Instance | str | PathLike[str],
-    schedule: Any,
+    instance: Instance | Source,
+    schedule: ScheduleLike,
     *,
     time_limit: float | None = None,
     threads: int | None = None,
@@ -122,7 +146,7 @@ def check(
 
 
 def compare(
-    instance: Instance | str | PathLike[str],
+    instance: Instance | Source,
     methods: Sequence[str | Heuristic] = (),
     models: Sequence[str] = (),
     *,
@@ -167,5 +191,5 @@ def write(instance: Instance, path: str | PathLike[str]) -> None:
         write_instance(instance, temporary, target.suffix.lower())
 
 
-def _as_instance(source: Any) -> Instance:
+def _as_instance(source: Instance | Source) -> Instance:
     return source if isinstance(source, Instance) else read(source)

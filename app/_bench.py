@@ -6,16 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from seqbound.experiments._bench import BenchProgress, design, inputs, run_all
-from seqbound.experiments._bench.inputs import References, Source
 from seqbound.experiments._reports.files import split_outputs, write_reports
 from seqbound.hybrid._options import Heuristic
 from seqbound.problems import Instance
 
-_Path = str | PathLike[str]
-
 
 def bench(
-    instances: Source | Sequence[Source],
+    instances: Instance | str | PathLike[str] | Sequence[Instance | str | PathLike[str]],
     methods: str | Heuristic | Sequence[str | Heuristic] = (),
     *,
     models: Sequence[str] = (),
@@ -24,15 +21,15 @@ def bench(
     iterations: int | None = None,
     threads: int = 1,
     solver: str | None = None,
-    params: Mapping[str, Any] | None = None,
+    params: Mapping[str, float | str | Sequence[str]] | None = None,
     memory_limit: float | None = None,
-    reference: References | None = None,
+    reference: Mapping[str, float] | str | PathLike[str] | None = None,
     stop_at_reference: bool = False,
-    out: _Path | Sequence[_Path] = (),
+    out: str | PathLike[str] | Sequence[str | PathLike[str]] = (),
     retry_failed: bool = False,
     processes: int | None = None,
     scheduler: str | None = None,
-    data: _Path | None = None,
+    data: str | PathLike[str] | None = None,
     progress: Callable[[BenchProgress], None] | None = None,
 ) -> list[dict[str, Any]]:
     """Run each method on each instance with each seed, and return one record a run.

@@ -3,10 +3,14 @@
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from seqbound.hybrid._outcome import Outcome
 from seqbound.problems._core import core
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,15 +29,16 @@ class Result(Outcome):
         sequence: The job ids in order.
         schedule: Rows of `job`, `start` and `end`, with `period`, or `stage` and `machine`.
         history: Both bounds over time: rows of `time`, `objective`, `lower_bound` and `source`.
+        skipped: The jobs left out. None for a problem in which every job runs.
     """
 
-    def plot(self) -> Any:
+    def plot(self) -> "Figure":
         """The Gantt chart, as a matplotlib figure."""
         from seqbound.report._plan import plot
 
         return plot(self)
 
-    def to_frame(self) -> Any:
+    def to_frame(self) -> "DataFrame":
         """The job table, as a pandas DataFrame."""
         from seqbound.report._plan import to_frame
 

@@ -7,9 +7,11 @@ from typing import Any, Generic, TypeVar
 from seqbound.problems import FamilyEarliness, FlowShop, Instance, PeriodCost, Tardiness
 from seqbound.problems._core import core
 from seqbound.problems._features import FAMILY_EARLINESS, FLOW_SHOP, PERIOD_COST, TARDINESS, Scope
+from seqbound.runtime import _stopwatch
 from seqbound.runtime._board import Board, Settings, Task
 
 Problem = TypeVar("Problem", bound=Instance)
+Bound = TypeVar("Bound")
 # A bound in milliseconds, without a kernel.
 Cheap = Callable[[Problem], int]
 # A task that posts ever better bounds, and ends when it has no more to give.
@@ -26,12 +28,17 @@ class Bounds(Generic[Problem]):
 def cheap_bound(instance: Instance) -> int:
     """No cost is negative, so 0 holds for an instance that no bound supports."""
     bounds = _supporting(instance)
-    return 0 if bounds is None else bounds.load_cheap()(instance)
+    return 0 if bounds is None else _loaded(bounds.load_cheap)(instance)
 
 
 def strong_bounds(board: Board[Instance], settings: Settings) -> Task:
     bounds = _supporting(board.instance)
-    return iter(()) if bounds is None else bounds.load_strong()(board, settings)
+    return iter(()) if bounds is None else _loaded(bounds.load_strong)(board, settings)
+
+
+def _loaded(load: Callable[[], Bound]) -> Bound:
+    with _stopwatch.paused():
+        return load()
 
 
 def _supporting(instance: Instance) -> Bounds[Any] | None:

@@ -1,4 +1,4 @@
-"""Reads a schedule from anywhere: a result, a table of rows, or a bare list of job ids."""
+"""Reads a schedule from anywhere: a result, a table of rows, or job ids, in one list or by machine."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -24,10 +24,15 @@ class Claim:
     rows: list[Mapping[str, Any]] = field(default_factory=list)
     objective: Any = None
     problem: str | None = None
+    skipped: tuple[str, ...] | None = None
+    # Whether it came as {machine id: [job ids]}, which `rows` then hold.
+    is_by_machine: bool = False
 
 
 def read_claim(source: Any) -> Claim:
-    """From a path, a result, a result's JSON object, or job ids."""
+    """From a path, a result, a result's JSON object, job ids, or job ids by machine."""
+    if isinstance(source, Claim):
+        return source
     if not isinstance(source, str | PathLike):
         return _claim(source)
     with blaming(source):
@@ -50,15 +55,33 @@ def _claim(source: Any) -> Claim:
             raise InputError(f"expected a result or a list of job ids, found {source!r:.40}")
         entries = list(source)
         source = {"schedule" if entries and isinstance(entries[0], Mapping) else "sequence": entries}
+    if _is_by_machine(source):
+        return _claim_by_machine(source)
     if "format" in source:
         _json.require_format(source)
     rows = source.get("schedule") or []
     if not isinstance(rows, list) or not all(isinstance(row, Mapping) and "job" in row for row in rows):
         raise InputError("schedule: expected a list of rows, each with the key 'job'")
     sequence = source.get("sequence") or [row["job"] for row in rows if row.get("stage", 1) in (1, "1")]
-    if not sequence:
+    skipped = None if source.get("skipped") is None else names(source["skipped"], "skipped")
+    if not sequence and not skipped:
         raise InputError("holds no schedule: expected 'sequence', 'schedule' or a list of job ids")
-    return Claim(names(sequence, "sequence"), rows, source.get("objective"), source.get("problem"))
+    return Claim(names(sequence, "sequence"), rows, source.get("objective"), source.get("problem"), skipped)
+
+
+def _is_by_machine(source: Mapping[Any, Any]) -> bool:
+    is_result = source.keys() & {"sequence", "schedule", "skipped"}
+    are_lists = (isinstance(jobs, list | tuple) or hasattr(jobs, "dtype") for jobs in source.values())
+    return bool(source) and not is_result and all(are_lists)
+
+
+def _claim_by_machine(sequences: Mapping[Any, Any]) -> Claim:
+    rows: list[Mapping[str, Any]] = [
+        {"job": job, "machine": machine}
+        for machine, jobs in sequences.items()
+        for job in names(jobs, f"machine {machine!r:.40}")
+    ]
+    return Claim(tuple(row["job"] for row in rows), rows, is_by_machine=True)
 
 
 def _table(source: Any, content: bytes) -> list[list[str]]:

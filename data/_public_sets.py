@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from seqbound.data._read import read_all
 from seqbound.problems import InputError, Instance
-from seqbound.problems._errors import unknown
+from seqbound.problems._errors import option, unknown
 
 ORIGIN = (
     "https://raw.githubusercontent.com/cicirello/scheduling-benchmarks/"
@@ -121,7 +121,8 @@ def _fault(error: Exception, folder: Path) -> str:
 
 
 def _advice(name: str) -> str:
-    return f"point --data or SEQBOUND_DATA at a folder that holds {name}/{files(name)[0]} and the rest"
+    first = f"{name}/{files(name)[0]}"
+    return f"point {option('data')} or SEQBOUND_DATA at a folder that holds {first} and the rest"
 
 
 def _group(name: str, instance: Instance) -> str:

@@ -1,12 +1,12 @@
 """Reads an instance from wherever it is, with the format detected from the content."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from os import PathLike
 from os.path import abspath, isfile
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Union
 
 from seqbound.data import _benchmark_formats, _json
 from seqbound.data._tables.options import Explain, Pairs, TableOptions
@@ -14,13 +14,17 @@ from seqbound.data._text import blaming, decode, is_workbook, marked_encoding, r
 from seqbound.problems import InputError, Instance
 from seqbound.problems._core import core
 from seqbound.problems._errors import option, option_name, unknown
+from seqbound.problems._inputs import Numbers
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 EXAMPLE_PREFIX = "example:"
 _EXAMPLES = Path(__file__).parent / "examples"
 _JSON_OPENING = re.compile(r'\s*(?:(?://|```).*\n\s*)*(\{|\[\s*([\[\]{"\d]|$))')
 
 # A path, a JSON object or a DataFrame.
-Source = str | PathLike[str] | Mapping[str, Any] | Any
+Source = Union[str, PathLike[str], Mapping[str, object], "DataFrame"]
 
 
 def examples() -> dict[str, Path]:
@@ -33,8 +37,8 @@ def read(
     index: int | None = None,
     problem: str | None = None,
     current: str | None = None,
-    setups: Any = None,
-    setup_costs: Any = None,
+    setups: Source | Sequence[Numbers] | Numbers | None = None,
+    setup_costs: Source | Sequence[Numbers] | Numbers | None = None,
     default_setup: float | str | None = None,
     default_setup_cost: float | str | None = None,
     map: Pairs | None = None,
@@ -52,7 +56,7 @@ def read(
     encoding: str | None = None,
     decimal: str | None = None,
     date_order: str | None = None,
-    explain: Explain | None = None,
+    explain: Callable[[str], object] | None = None,
 ) -> Instance:
     """Read an instance from JSON, a benchmark file, a CSV or TSV file, a workbook or a DataFrame.
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from seqbound.problems._errors import InputError, unknown
 from seqbound.problems._features import Scope
 from seqbound.problems._instance import Instance
+from seqbound.runtime import _stopwatch
 from seqbound.runtime._board import Board, Settings, Task
 
 Run = Callable[[Board[Any], Settings], Task]
@@ -77,4 +78,6 @@ class Method:
         }
 
     def task(self, board: Board[Instance], settings: Settings) -> Task:
-        return self.load()(board, settings)
+        with _stopwatch.paused():
+            run = self.load()
+        return run(board, settings)

@@ -7,6 +7,7 @@ from seqbound.problems import FamilyEarliness, FlowShop, Instance, InternalError
 from seqbound.problems._core import core
 from seqbound.problems._features import FAMILY_EARLINESS, FLOW_SHOP, PERIOD_COST, TARDINESS, Scope
 from seqbound.problems._numbers import IntArray
+from seqbound.runtime import _stopwatch
 from seqbound.runtime._board import Board, Settings, Task
 
 Problem = TypeVar("Problem", bound=Instance)
@@ -20,7 +21,8 @@ class Search(NamedTuple, Generic[Problem]):
 def search_for(instance: Instance) -> Search[Any]:
     for scope, load in _CATALOG:
         if core(instance).is_in(scope):
-            return load()
+            with _stopwatch.paused():
+                return load()
     raise InternalError(f"no search supports {instance.problem} with {core(instance).features.in_words()}")
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from seqbound.data._claims import read_claim
 from seqbound.hybrid._claims import checked, misstatement
-from seqbound.hybrid._outcome import Progress, dated, gap
+from seqbound.hybrid._outcome import Progress, dated, gap, skipped_ids
 from seqbound.hybrid._solve import post_cheap_facts, solve
 from seqbound.problems import InfeasibleSchedule, Instance
 from seqbound.problems._core import core
@@ -28,6 +28,7 @@ class Verdict:
         best_objective: The best cost known after the check, which may be lower than `objective`.
         parts: The objective's terms.
         schedule: The rows, as in a result.
+        skipped: The jobs left out. None for a problem in which every job runs.
     """
 
     feasible: bool
@@ -39,15 +40,17 @@ class Verdict:
     best_objective: Number | None = None
     parts: dict[str, Number] = field(default_factory=dict, repr=False)
     schedule: list[dict[str, Any]] = field(default_factory=list, repr=False)
+    skipped: list[str] | None = field(default=None, repr=False)
 
     def __bool__(self) -> bool:
         return self.message is None
 
     def to_dict(self) -> dict[str, Any]:
         """What `seqbound check --json` prints."""
-        return {"format": 1, "passed": bool(self)} | {
-            each.name: getattr(self, each.name) for each in fields(self)
-        }
+        values = {each.name: getattr(self, each.name) for each in fields(self)}
+        if self.skipped is None:
+            del values["skipped"]
+        return {"format": 1, "passed": bool(self)} | values
 
 
 def check(
@@ -71,7 +74,7 @@ def check(
         post_cheap_facts(board)
         bound, source, best = plain(board.lower), board.lower_source, objective
     else:
-        outcome = solve(instance, time_limit=time_limit, warm_start=rows, progress=progress, **options)
+        outcome = solve(instance, time_limit=time_limit, warm_start=claim, progress=progress, **options)
         bound, source, best = outcome.lower_bound or 0, outcome.bound_source, outcome.objective or 0
     return Verdict(
         feasible=True,
@@ -83,4 +86,5 @@ def check(
         best_objective=best,
         parts={name: plain(cost) for name, cost in found.parts.items()},
         schedule=dated(instance, rows),
+        skipped=skipped_ids(instance, found),
     )

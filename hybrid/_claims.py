@@ -7,12 +7,21 @@ from typing import Any
 from seqbound.data._claims import Claim
 from seqbound.problems import InfeasibleSchedule, InputError, Instance
 from seqbound.problems._core import Schedule, core
+from seqbound.problems._errors import listed
+from seqbound.problems._several_machines import SeveralMachinesCore
 
 
 def checked(instance: Instance, claim: Claim) -> Schedule:
     """The schedule of the claim's sequence, with its periods or machines if it gives them."""
     if claim.problem not in (None, instance.problem):
         raise InputError(f"the schedule is for {claim.problem!r:.40}, but the instance is {instance.problem}")
+    if isinstance(checker := core(instance), SeveralMachinesCore):
+        return _checked_by_machine(checker, claim)
+    if claim.is_by_machine:
+        raise InputError(
+            f"the schedule has a list for each machine, but {instance.problem} takes one: "
+            "expected 'sequence', 'schedule' or a list of job ids"
+        )
     order = core(instance).indices(claim.sequence)
     key = core(instance).assignment_key
     if key is None:
@@ -30,8 +39,22 @@ def checked(instance: Instance, claim: Claim) -> Schedule:
     return core(instance).check(order, [int(float(given[job])) - 1 for job in claim.sequence])
 
 
+def _checked_by_machine(checker: SeveralMachinesCore[object], claim: Claim) -> Schedule:
+    """A row with an empty machine leaves its job out, as in the plan's CSV file."""
+    given = {str(row["job"]): row["machine"] for row in claim.rows if "machine" in row}
+    order = checker.indices(claim.sequence)
+    if not given:
+        return checker.check(order)
+    if missing := [job for job in claim.sequence if job not in given]:
+        raise InfeasibleSchedule(f"job {missing[0]!r} has no machine")
+    running = [job for job in claim.sequence if given[job] not in ("", None)]
+    return checker.check(
+        checker.indices(running), [checker.machine_index(str(given[job])) for job in running]
+    )
+
+
 def misstatement(instance: Instance, claim: Claim, schedule: Schedule) -> str | None:
-    """Where the claim's own times or objective cannot be true of its sequence."""
+    """Where the claim's own times, jobs left out or objective cannot be true of its sequence."""
     earliest = {_row_key(row): row for row in core(instance).rows(schedule)} if claim.rows else {}
     stated = {_row_key(row): row for row in claim.rows}
     if any("start" in row or "end" in row for row in claim.rows):
@@ -44,6 +67,9 @@ def misstatement(instance: Instance, claim: Claim, schedule: Schedule) -> str | 
                         f"job {key[0]!r} is said to {side} at {row[side]!r:.40}, "
                         f"but in this sequence it {side}s at {earliest[key][side]}"
                     )
+    skipped = {instance.ids[job] for job in schedule.skipped}
+    if claim.skipped is not None and (wrong := sorted(skipped.symmetric_difference(claim.skipped))):
+        return f"'skipped' and the sequence disagree on whether job {listed(wrong)} runs"
     cost = core(instance).plain_cost(schedule.cost)
     if claim.objective is not None and not _agrees(claim.objective, cost):
         return f"the objective is said to be {claim.objective!r:.40}, but the schedule costs {cost}"

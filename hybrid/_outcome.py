@@ -3,9 +3,10 @@
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, NamedTuple
 
-from seqbound.problems._core import core
+from seqbound.problems._core import Schedule, core
 from seqbound.problems._instance import Instance
 from seqbound.problems._numbers import Number
+from seqbound.problems._several_machines import SeveralMachinesCore
 from seqbound.runtime._board import Board
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -32,15 +33,26 @@ class Outcome:
     sequence: list[str] = field(repr=False)
     schedule: list[dict[str, Any]] = field(repr=False)
     history: list[dict[str, Any]] = field(repr=False)
+    skipped: list[str] | None = field(default=None, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The result in the JSON format."""
         values = {each.name: getattr(self, each.name) for each in fields(self)}
+        if self.skipped is None:
+            del values["skipped"]
         return {"format": 1} | values | {"instance": self.instance.name}
 
 
 class Progress(NamedTuple):
-    """The state of a run that is still going."""
+    """The state of a run that is still going.
+
+    Attributes:
+        elapsed: Seconds so far.
+        time_limit: Seconds, or infinity.
+        objective: The best schedule's cost, once there is one.
+        lower_bound: The best bound.
+        gap: (objective - lower_bound) / objective.
+    """
 
     elapsed: float
     time_limit: float
@@ -93,7 +105,15 @@ def outcome_of(board: Board[Instance], method: str, seed: int, message: str | No
             }
             for event in list(board.history)
         ],
+        skipped=skipped_ids(instance, best),
     )
+
+
+def skipped_ids(instance: Instance, schedule: Schedule | None) -> list[str] | None:
+    """None for a problem whose results have no key `skipped`."""
+    if not isinstance(core(instance), SeveralMachinesCore):
+        return None
+    return [instance.ids[job] for job in schedule.skipped] if schedule else []
 
 
 def dated(instance: Instance, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:

@@ -21,7 +21,8 @@ from seqbound.hybrid._outcome import Outcome, Progress, outcome_of, progress_of
 from seqbound.problems import InfeasibleSchedule, InputError, Instance
 from seqbound.problems._core import core
 from seqbound.problems._errors import option, unknown
-from seqbound.runtime import _runner
+from seqbound.problems._features import Feature
+from seqbound.runtime import _runner, _stopwatch
 from seqbound.runtime._board import Board, Settings, Task
 from seqbound.runtime._runner import Dispatcher
 
@@ -61,6 +62,15 @@ def post_cheap_facts(board: Board[Any]) -> None:
         board.prove(cheap_bound(instance), "combinatorial")
 
 
+def _load_libraries(instance: Instance) -> None:
+    """What numpy and the checker would import on first use, with the clock running."""
+    import numpy.ma
+    import numpy.random  # noqa: F401
+
+    if Feature.FORBIDDEN_CHANGEOVERS in core(instance).features:
+        import scipy.sparse.csgraph  # noqa: F401
+
+
 def heuristic_named(name: str, problem: str) -> Method:
     if name not in METHODS:
         raise unknown("method", name, [*OWN_METHODS, *METHODS])
@@ -90,8 +100,8 @@ class _Run:
             self._function = _user_heuristic.load(self.name)
         elif self.name not in OWN_METHODS:
             self._heuristic = heuristic_named(self.name, instance.problem)
-            if lacking := self._heuristic.scope.unsupported(core(instance).features):
-                raise InputError(f"method {self.name!r} does not support {lacking.in_words()}; use auto")
+        if self._function is None and self.name != "exact":
+            self._refuse_outside_scope(instance)
         self._refuse_unused_options()
         self._settings = Settings(
             name=self._heuristic.name,
@@ -105,6 +115,17 @@ class _Run:
         self.board = Board(
             instance, options.seconds(has_budget=self._heuristic.has_budget), math.floor(target)
         )
+
+    def _refuse_outside_scope(self, instance: Instance) -> None:
+        """`auto` supports what `search` does."""
+        scope, problem = self._heuristic.scope, instance.problem
+        if not core(instance).is_in(scope):
+            features = core(instance).features
+            lacking = (
+                scope.unsupported(features, problem).in_words() if problem in scope.problems else problem
+            )
+            advice = "; use auto" if core(instance).is_in(METHODS["search"].scope) else ""
+            raise InputError(f"method {self.name!r} does not support {lacking}{advice}")
 
     def _refuse_unused_options(self) -> None:
         options = self.options
@@ -121,8 +142,10 @@ class _Run:
 
     def carry_out(self) -> str | None:
         board, options = self.board, self.options
-        # Made first, so that a model that is too large is refused before any work.
-        model = self._model_task()
+        with _stopwatch.paused():
+            # Made first, so that a model that is too large is refused before any work.
+            model = self._model_task()
+            _load_libraries(board.instance)
         post_cheap_facts(board)
         if self._function is not None:
             return _user_heuristic.run(board, self._function, self.name)
@@ -165,7 +188,7 @@ class _Run:
 
     def _heuristic_tasks(self) -> list[Task]:
         board, method = self.board, self._heuristic
-        # Imported here, since two threads that import numba at once can deadlock.
+        # Loaded before the threads start, since two that import numba at once can deadlock.
         search = search_for(board.instance)
         if not method.uses_threads:
             return [method.task(board, self._settings)]
@@ -185,7 +208,7 @@ class _Run:
         bounds = strong_bounds(board, settings)
         # A solver runs by the clock, so a run that counts iterations goes without one.
         is_repeatable = self.options.iterations is not None
-        model = partial(_model_tasks.by_size, board, settings)
+        model = partial(_stopwatch.paused()(_model_tasks.by_size), board, settings)
         return GapDispatcher(
             board, searches, bounds, (lambda: None) if is_repeatable else model, is_repeatable=is_repeatable
         )

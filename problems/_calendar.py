@@ -48,7 +48,7 @@ class Calendar:
     def _holiday_marks(self) -> list[int]:
         return [self.before(day) for day in self.holidays]
 
-    def shifts(self, day: date) -> tuple[Shift, ...]:
+    def shifts(self, day: date) -> tuple[tuple[int, int], ...]:
         return () if day in self.holidays else self.week[day.weekday()]
 
     def before(self, day: date) -> int:

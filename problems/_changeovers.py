@@ -6,10 +6,8 @@ from typing import Any
 import numpy as np
 
 from seqbound.problems._errors import InputError, listed, unknown
+from seqbound.problems._inputs import SetupTable
 from seqbound.problems._numbers import BoolArray, Exact, IntArray, Values, exact, lossless
-
-# {"initial": [...], "matrix": [[...]]}, or the matrix alone.
-SetupTable = Mapping[str, Any] | Values
 
 MAX_TABLE_SIZE = 3_000
 # The row of a table that holds the setups before the first job.

@@ -30,7 +30,13 @@ def unit_named(word: object) -> str:
 
 @dataclass(frozen=True)
 class Clock:
-    """The unit of an instance's times, the date of its time 0, and the hours in which time passes."""
+    """The unit of an instance's times, the date of its time 0, and the hours in which time passes.
+
+    Attributes:
+        unit: `seconds`, `minutes`, `hours`, `days` or `weeks`, or a short form such as `h`.
+        start: The local date and time of time 0. With it, plans have dates.
+        calendar: The working hours and holidays. By default work never stops.
+    """
 
     unit: str
     start: dt.datetime | None = None
@@ -81,7 +87,8 @@ class Clock:
         return document
 
     @classmethod
-    def from_dict(cls, document: Any) -> Self:
+    def from_dict(cls, document: Mapping[str, object]) -> Self:
+        """From the `clock` of the JSON format, which gives working hours as "Mon-Fri 06:00-22:00"."""
         try:
             if not isinstance(document, Mapping) or "unit" not in document:
                 raise InputError("expected an object with the key 'unit'")
@@ -89,7 +96,7 @@ class Clock:
                 raise unknown("key", key, _READERS)
             read = {key: _read(key, value) for key, value in document.items() if value is not None}
             calendar = Calendar(read.get("calendar", ALWAYS), read.get("holidays", ()))
-            return cls(document["unit"], read.get("start"), calendar)
+            return cls(str(document["unit"]), read.get("start"), calendar)
         except InputError as error:
             raise InputError(f"clock: {error}") from None
 

@@ -21,14 +21,18 @@ Data = TypeVar("Data", covariant=True)
 
 @dataclass(frozen=True)
 class Schedule:
-    """A checked schedule in scaled integers. Every list runs along the sequence."""
+    """A checked schedule in scaled integers. `end` and `assignment` run along `order`.
+
+    With several machines, `order` has the jobs that run, by start time.
+    """
 
     order: list[int]
     cost: int
     end: list[int]
-    # The period or stage-2 machine of each job, from 0, where the problem has them.
+    # The period or machine of each job, from 0, where the problem has them.
     assignment: list[int] | None = None
     parts: dict[str, int] = field(default_factory=dict)
+    skipped: list[int] = field(default_factory=list)
 
 
 @dataclass(eq=False, kw_only=True)
@@ -48,6 +52,8 @@ class Core(ABC, Generic[Data]):
     horizon: int
     worst_cost: int
     features: Feature
+    # The jobs that a schedule may leave out.
+    optional: frozenset[int] = frozenset()
     changeovers: Changeovers | None = None
     clock: Clock | None = None
     # The files that it was read from, which no output may replace.
@@ -62,9 +68,11 @@ class Core(ABC, Generic[Data]):
         if jobs.size and not 0 <= jobs.min() <= jobs.max() < len(self.ids):
             raise InfeasibleSchedule("the sequence has a job that is not in the instance")
         runs = np.bincount(jobs, minlength=len(self.ids))
+        is_missing = runs == 0
+        is_missing[list(self.optional)] = False
         for wrong, fault in (
             (runs > 1, "in the sequence more than once"),
-            (runs == 0, "missing from the sequence"),
+            (is_missing, "missing from the sequence"),
         ):
             if wrong.any():
                 names = listed(self.ids[job] for job in np.flatnonzero(wrong))
@@ -76,7 +84,7 @@ class Core(ABC, Generic[Data]):
 
     @abstractmethod
     def _cost(self, order: list[int], assignment: list[int] | None) -> Schedule:
-        """Cost a permutation in plain Python integers."""
+        """Cost a sequence with each job at most once, in plain Python integers."""
 
     @abstractmethod
     def rows(self, schedule: Schedule) -> list[Row]:

@@ -4,13 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqbound.problems._changeovers import Changeovers, SetupTable, dead_end
+from seqbound.problems._changeovers import Changeovers, dead_end
 from seqbound.problems._clock import Clock
 from seqbound.problems._core import OneMachineCore, Schedule
 from seqbound.problems._errors import InputError
 from seqbound.problems._features import Feature, present
+from seqbound.problems._inputs import Names, Numbers, SetupTable
 from seqbound.problems._instance import REQUIRED, Instance
-from seqbound.problems._numbers import BoolArray, IntArray, Values, common_scale, total
+from seqbound.problems._numbers import BoolArray, IntArray, common_scale, total
 
 
 class FamilyEarlinessData(NamedTuple):
@@ -83,13 +84,13 @@ class FamilyEarliness(Instance):
 
     def __init__(
         self,
-        duration: Values,
-        due: Values,
+        duration: Numbers,
+        due: Numbers,
         *,
-        weight: Values | None = None,
-        ids: Values | None = None,
-        family: Values | None = None,
-        families: Values | None = None,
+        weight: Numbers | None = None,
+        ids: Names | None = None,
+        family: Names | None = None,
+        families: Names | None = None,
         setup_time: SetupTable | None = None,
         name: str | None = None,
         clock: Clock | None = None,

@@ -29,28 +29,34 @@ class Scope:
     """
 
     problems: tuple[str, ...]
-    features: Feature
+    # One entry for each problem: to support releases in one is not to support them in another.
+    features: tuple[Feature, ...]
 
     def covers(self, problem: str, features: Feature) -> bool:
-        return problem in self.problems and not self.unsupported(features)
+        return problem in self.problems and not self.unsupported(features, problem)
 
-    def unsupported(self, features: Feature) -> Feature:
-        return features & ~self.features
+    def unsupported(self, features: Feature, problem: str | None = None) -> Feature:
+        """Those of `features` that the scope lacks, for `problem` or by default its first."""
+        return features & ~self.features[self.problems.index(problem) if problem else 0]
 
     def without(self, features: Feature) -> "Scope":
-        return Scope(self.problems, self.features & ~features)
+        return Scope(self.problems, tuple(each & ~features for each in self.features))
 
     def __or__(self, other: "Scope") -> "Scope":
-        return Scope(self.problems + other.problems, self.features | other.features)
+        return Scope(self.problems + other.problems, self.features + other.features)
+
+
+def _scope(problem: str, features: Feature) -> Scope:
+    return Scope((problem,), (features,))
 
 
 _SETUPS = Feature.SETUP_TIMES | Feature.FORBIDDEN_CHANGEOVERS | Feature.TIME_DEPENDENT_COSTS
 
 # Each problem with all the features that it was released with.
-TARDINESS = Scope(("tardiness",), _SETUPS | Feature.SETUP_COSTS | Feature.RELEASES)
-PERIOD_COST = Scope(("period-cost",), _SETUPS | Feature.SETUP_COSTS | Feature.RELEASES)
-FAMILY_EARLINESS = Scope(("family-earliness",), _SETUPS)
-FLOW_SHOP = Scope(("flow-shop",), Feature.TIME_DEPENDENT_COSTS | Feature.OTHER_THAN_TWO_MACHINES_AT_STAGE_2)
+TARDINESS = _scope("tardiness", _SETUPS | Feature.SETUP_COSTS | Feature.RELEASES)
+PERIOD_COST = _scope("period-cost", _SETUPS | Feature.SETUP_COSTS | Feature.RELEASES)
+FAMILY_EARLINESS = _scope("family-earliness", _SETUPS)
+FLOW_SHOP = _scope("flow-shop", Feature.TIME_DEPENDENT_COSTS | Feature.OTHER_THAN_TWO_MACHINES_AT_STAGE_2)
 PAPERS_PROBLEMS = TARDINESS | PERIOD_COST | FAMILY_EARLINESS | FLOW_SHOP
 
 

@@ -1,6 +1,7 @@
 """A two-stage flow shop: one machine, then identical parallel ones."""
 
 import heapq
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 from typing import Any, NamedTuple
@@ -12,8 +13,9 @@ from seqbound.problems._clock import Clock
 from seqbound.problems._core import Core, Row, Schedule
 from seqbound.problems._errors import InfeasibleSchedule, InputError
 from seqbound.problems._features import Feature, present
+from seqbound.problems._inputs import Names, Numbers
 from seqbound.problems._instance import REQUIRED, Instance
-from seqbound.problems._numbers import IntArray, Values, exact, total
+from seqbound.problems._numbers import IntArray, exact, total
 
 
 class FlowShopData(NamedTuple):
@@ -84,10 +86,10 @@ class FlowShop(Instance):
 
     def __init__(
         self,
-        durations: Values,
+        durations: Sequence[Numbers] | Numbers,
         *,
-        machines: Values | None = None,
-        ids: Values | None = None,
+        machines: Sequence[int] | None = None,
+        ids: Names | None = None,
         name: str | None = None,
         clock: Clock | None = None,
     ) -> None:

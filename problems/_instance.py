@@ -1,7 +1,7 @@
 """What the instances of all problems share."""
 
 from abc import ABC
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from types import SimpleNamespace
 from typing import Any, ClassVar, Self
@@ -10,6 +10,7 @@ from seqbound.problems._changeovers import as_list, unique_names
 from seqbound.problems._clock import Clock
 from seqbound.problems._core import Core
 from seqbound.problems._errors import InputError, listed, unknown
+from seqbound.problems._inputs import Names, Numbers
 from seqbound.problems._numbers import Exact, Number, Values, exact, lossless, plain
 
 REQUIRED = object()
@@ -32,7 +33,7 @@ class Instance(ABC):
     # Set by each problem's constructor. Other layers reach it with `core(instance)`.
     _core: Core[tuple[object, ...]]
 
-    def __init__(self, jobs: Values, ids: Values | None, name: str | None) -> None:
+    def __init__(self, jobs: Sequence[Numbers] | Numbers, ids: Names | None, name: str | None) -> None:
         count = len(as_list(jobs, "duration"))
         if not 1 <= count <= self._max_jobs:
             raise InputError(f"jobs: {self.problem} takes 1 to {self._max_jobs:,} jobs, found {count:,}")
@@ -100,7 +101,7 @@ class Instance(ABC):
         options = {key: document.get(key) for key in ("name", *cls._keys)}
         if document.get("clock") is not None:
             options["clock"] = Clock.from_dict(document["clock"])
-        return cls(**cls._job_columns(as_list(document["jobs"], "jobs")), **options)  # type: ignore[arg-type]
+        return cls(**cls._job_columns(as_list(document["jobs"], "jobs")), **options)
 
     @classmethod
     def _job_columns(cls, jobs: Values) -> dict[str, Any]:
@@ -121,7 +122,7 @@ class Instance(ABC):
         }
         return {"ids": columns.pop("id"), **columns}
 
-    def _column(self, key: str, values: Values | None, *, signed: bool = False) -> Exact:
+    def _column(self, key: str, values: Numbers | None, *, signed: bool = False) -> Exact:
         """Read and keep one number for each job."""
         default = self._job_keys[key]
         if values is None and default is not REQUIRED:

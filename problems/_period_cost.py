@@ -6,18 +6,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from seqbound.problems._changeovers import INITIAL, Changeovers, SetupTable, as_list, dead_end
+from seqbound.problems._changeovers import INITIAL, Changeovers, as_list, dead_end
 from seqbound.problems._clock import Clock
 from seqbound.problems._core import OneMachineCore, Row, Schedule
 from seqbound.problems._errors import InfeasibleSchedule, InputError
 from seqbound.problems._features import Feature, present
+from seqbound.problems._inputs import Names, Numbers, SetupTable
 from seqbound.problems._instance import REQUIRED, Instance
 from seqbound.problems._numbers import (
     LARGEST,
     BoolArray,
     IntArray,
     Number,
-    Values,
     common_scale,
     exact,
     lossless,
@@ -196,17 +196,17 @@ class PeriodCost(Instance):
 
     def __init__(
         self,
-        duration: Values,
-        due: Values,
+        duration: Numbers,
+        due: Numbers,
         *,
-        periods: Values,
-        holding_cost: Values,
-        delay_cost: Values,
-        release: Values | None = None,
-        max_setup_cost: Values | None = None,
-        ids: Values | None = None,
-        family: Values | None = None,
-        families: Values | None = None,
+        periods: Numbers,
+        holding_cost: Numbers,
+        delay_cost: Numbers,
+        release: Numbers | None = None,
+        max_setup_cost: Numbers | None = None,
+        ids: Names | None = None,
+        family: Names | None = None,
+        families: Names | None = None,
         setup_time: SetupTable | None = None,
         setup_cost: SetupTable | None = None,
         name: str | None = None,
@@ -266,7 +266,7 @@ class PeriodCost(Instance):
         """The time available in each period."""
         return tuple(self._core.plain_time(capacity) for capacity in self._core.data.capacity.tolist())
 
-    def _period_column(self, key: str, values: Values | None, least: int) -> IntArray:
+    def _period_column(self, key: str, values: Numbers | None, least: int) -> IntArray:
         numerators, denominator, _ = self._column(key, values, signed=True)
         for job in np.flatnonzero((numerators % denominator != 0) | (numerators // denominator < least))[:1]:
             found = plain(int(numerators[job]), denominator)

@@ -84,6 +84,7 @@ def _render(template: str, view: View, most_rows: int, **more: Any) -> str:
             words=_verdict.verdict(view),
             facts=_verdict.facts(view),
             columns=columns,
+            skipped=[shortened(job, 200) for job in (view.outcome.skipped or ())[:most_rows]],
             rows=_rows(view, columns, most_rows),
             **more,
         )

@@ -57,7 +57,7 @@ def to_frame(outcome: "Outcome") -> "DataFrame":
 
     from seqbound.report._views import view_of
 
-    return DataFrame({column.key: column.values for column in view_of(outcome).table})
+    return DataFrame({column.key: column.values for column in view_of(outcome).table_of_all_jobs})
 
 
 def notebook_html(outcome: "Outcome") -> str:

@@ -25,12 +25,12 @@ def as_csv(view: View) -> bytes:
     def cells(column: Column) -> Any:
         if column.kind == "date":
             return [date and date.isoformat(" ", "seconds") for date in column.values]
-        return map(guarded, column.values) if column.kind == "text" else column.values
+        return [text and guarded(text) for text in column.values] if column.kind == "text" else column.values
 
     file = io.StringIO()
     writer = csv.writer(file)
-    writer.writerow(column.key for column in view.table)
-    writer.writerows(zip(*map(cells, view.table), strict=True))
+    writer.writerow(column.key for column in view.table_of_all_jobs)
+    writer.writerows(zip(*map(cells, view.table_of_all_jobs), strict=True))
     text = file.getvalue()
     # Excel reads UTF-8 only after a byte-order mark, which other programs dislike: add it where needed.
     return text.encode("ascii" if text.isascii() else "utf-8-sig", "backslashreplace")
@@ -41,7 +41,7 @@ def as_workbook(view: View) -> bytes:
 
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True, "remove_timezone": True}) as book:
-        if view.outcome.sequence:
+        if view.outcome.objective is not None:
             _add_plan(book, view)
         _add_summary(book, view)
     return file.getvalue()
@@ -49,7 +49,8 @@ def as_workbook(view: View) -> bytes:
 
 def _add_plan(book: Any, view: View) -> None:
     sheet = _add_sheet(book, "Plan")
-    columns, late = [column for column in view.table if column.title], view.late_rows.tolist()
+    columns = [column for column in view.table_of_all_jobs if column.title]
+    late = view.late_rows.tolist() + [False] * len(view.outcome.skipped or ())
     for at, column in enumerate(columns):
         kind = _KINDS[column.kind]
         on_time, overdue = book.add_format(kind), book.add_format(kind | _LATE)

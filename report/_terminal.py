@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from seqbound.problems._errors import counted
+from seqbound.problems._errors import counted, listed
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -80,6 +80,7 @@ def print_outcome(outcome: "Outcome") -> None:
     if outcome.objective is not None:
         _fact(out, "Objective", number(outcome.objective), f"found by {outcome.objective_source}, checked")
         _print_parts(out, outcome.parts)
+        _print_skipped(out, outcome.skipped)
     if outcome.lower_bound is not None:
         _fact(out, "Lower bound", number(outcome.lower_bound), f"proved by {outcome.bound_source}")
     if outcome.gap is not None:
@@ -97,6 +98,7 @@ def print_verdict(verdict: "Verdict") -> None:
         return
     _fact(out, "Objective", number(verdict.objective))
     _print_parts(out, verdict.parts)
+    _print_skipped(out, verdict.skipped)
     _fact(out, "Lower bound", number(verdict.lower_bound), f"proved by {verdict.bound_source}")
     _fact(
         out,
@@ -138,13 +140,9 @@ def _schedule_table(rows: list[dict[str, Any]]) -> "Table":
     keys = [key for key in rows[0] if key not in hidden]
 
     def cell(key: str, value: Any) -> str:
-        return (
-            value[:16].replace("T", " ")
-            if key.endswith("_date")
-            else value
-            if key == "job"
-            else number(value)
-        )
+        if not isinstance(value, str):
+            return number(value)
+        return value[:16].replace("T", " ") if key.endswith("_date") else value
 
     headers = [key.removesuffix("_date") for key in keys]
     return table(headers, ([cell(key, row[key]) for key in keys] for row in rows), headers[1:])
@@ -153,6 +151,11 @@ def _schedule_table(rows: list[dict[str, Any]]) -> "Table":
 def _print_parts(out: "Console", parts: dict[str, Any]) -> None:
     if len(parts) > 2 or sum(map(bool, parts.values())) > 1:
         _fact(out, "", " + ".join(f"{name} {number(cost)}" for name, cost in parts.items()))
+
+
+def _print_skipped(out: "Console", skipped: list[str] | None) -> None:
+    if skipped:
+        _fact(out, "Left out", counted(len(skipped), "job"), listed(skipped, MOST_ROWS))
 
 
 def _fact(out: "Console", label: str, value: str, remark: str = "", style: str = "") -> None:

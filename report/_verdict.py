@@ -69,7 +69,7 @@ def facts(view: View) -> list[Fact]:
 
 
 def baselines(view: View) -> list[Baseline]:
-    if view.outcome.status == "infeasible":
+    if view.outcome.status == "infeasible" or not view.has_baselines:
         return []
     return [
         _baseline(view, "Order as given", np.arange(len(view.instance))),

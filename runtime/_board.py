@@ -5,7 +5,7 @@ import threading
 from collections import deque
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypedDict, TypeVar
 
 import numpy as np
 
@@ -52,6 +52,15 @@ class Event(NamedTuple):
     source: str
 
 
+class SearchState(TypedDict, total=False):
+    """What the threads of a search share."""
+
+    # The first sequence, even if it is infeasible.
+    construction: IntArray
+    # The elite schedules. Their class belongs to the heuristics, a layer above.
+    pool: Any
+
+
 class _Post(NamedTuple):
     """A better schedule's cost, or a better bound than its source had."""
 
@@ -84,8 +93,7 @@ class Board(Generic[AnyInstance]):
         self.message: str | None = None
         # The sources whose bound a checked schedule has refuted. Their later bounds are ignored.
         self.refuted: list[str] = []
-        # Room for what the threads of one method share, such as a pool of elite schedules.
-        self.shared: dict[str, Any] = {}
+        self.shared: SearchState = {}
         self.time_limit = time_limit
         self._target = target
         self._is_stopped = False
@@ -132,6 +140,7 @@ class Board(Generic[AnyInstance]):
     ) -> bool:
         """Keep a sequence if it is feasible and the best so far.
 
+        With several machines, `assignment` has each job's machine, and jobs left out are not in `order`.
         `cost` is the caller's own figure, with any penalty for infeasibility. It saves checking
         sequences that are no better, and the checker must not find a higher one.
         """

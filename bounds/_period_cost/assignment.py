@@ -7,6 +7,7 @@ from seqbound.problems import PeriodCost
 from seqbound.problems._core import core
 from seqbound.problems._numbers import IntArray
 from seqbound.problems._period_cost import PeriodCostData, cheapest_periods
+from seqbound.runtime import _stopwatch
 
 NAME = "assignment"
 # The assignment solver cannot be paused, and its sums must be exact in floating point.
@@ -18,7 +19,8 @@ def bound(instance: PeriodCost) -> int:
     data, jobs = core(instance).data, len(instance)
     if jobs > MOST_JOBS or core(instance).worst_cost > MOST_COST:
         return 0
-    from scipy.optimize import linear_sum_assignment
+    with _stopwatch.paused():
+        from scipy.optimize import linear_sum_assignment
 
     multiplier = int(data.holding_cost.mean() + data.delay_cost.mean())
     doubled = np.zeros((jobs + 1, jobs + 1))

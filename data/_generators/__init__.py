@@ -32,7 +32,7 @@ def parameters(problem: str) -> dict[str, Any]:
     return {each.name: each.default for each in declared if each.kind is each.KEYWORD_ONLY}
 
 
-def generate(problem: str, jobs: int, *, seed: int = 0, **params: Any) -> Instance:
+def generate(problem: str, jobs: int, *, seed: int = 0, **params: float | str) -> Instance:
     """A random instance from the generator of the problem's paper. `seqbound methods` lists `params`."""
     defaults = parameters(problem)
     most = max_jobs(problem)

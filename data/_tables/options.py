@@ -6,9 +6,9 @@ from typing import Any
 
 from seqbound.problems._errors import InputError, option_name
 
-Explain = Callable[[str], None]
+Explain = Callable[[str], object]
 # A mapping, "NAME=VALUE", or a list of such texts.
-Pairs = Mapping[Any, Any] | str | Iterable[str]
+Pairs = Mapping[str, object] | Mapping[int, object] | str | Iterable[str]
 
 
 @dataclass(frozen=True)

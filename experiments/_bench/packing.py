@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from seqbound.experiments._bench.log import Record
 from seqbound.experiments._bench.run import Run
+from seqbound.problems._errors import is_command_line
 
 # A run is stuck after twice its time limit and these seconds. Our own methods may have to compile first.
 GRACE_SECONDS, USERS_GRACE_SECONDS = 600.0, 30.0
@@ -24,9 +25,9 @@ class PackedRun(NamedTuple):
 def pack(run: Run, description: Record, *, is_remote: bool) -> PackedRun:
     keywords = description["options"] | {"seed": description["seed"], "params": run.options.get("params")}
     if callable(run.method) or (is_remote and run.is_users):
-        payload = _with_code((run.instance, run.function, keywords), is_remote=is_remote)
+        payload = _with_code((run.instance, run.function, keywords, is_command_line()), is_remote=is_remote)
     else:
-        payload = pickle.dumps((run.instance, run.method, keywords))
+        payload = pickle.dumps((run.instance, run.method, keywords, is_command_line()))
     limit = keywords.get("time_limit")
     grace = USERS_GRACE_SECONDS if run.is_users else GRACE_SECONDS
     return PackedRun(payload, None if limit is None else 2 * limit + grace)

@@ -8,7 +8,7 @@ import queue
 import re
 import sys
 import threading
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -19,6 +19,7 @@ from seqbound.experiments._bench.log import NO_RESULT, Record
 from seqbound.heuristics._catalog import METHODS
 from seqbound.hybrid._solve import solve
 from seqbound.problems import InputError
+from seqbound.problems._errors import on_command_line
 
 _PACKAGES = ("seqbound", "numpy", "numba", "scipy", "pyomo", "highspy", "ortools", "pyscipopt")
 _WARM_UP_JOBS = 20
@@ -48,13 +49,14 @@ def _listen(requests: IO[bytes], payloads: "queue.SimpleQueue[bytes]") -> None:
 
 
 def carry_out(payload: bytes) -> Record:
-    """Solve a pickled (instance, method, keywords)."""
+    """Solve a pickled (instance, method, keywords, whether messages name flags)."""
     try:
-        instance, method, keywords = pickle.loads(payload)
+        instance, method, keywords, is_command_line = pickle.loads(payload)
         if isinstance(method, str) and (method == "auto" or method in METHODS):
             _warm_up(instance.problem, method)
         _reset_peak_memory()
-        outcome = solve(instance, method=method, **keywords)
+        with on_command_line() if is_command_line else nullcontext():
+            outcome = solve(instance, method=method, **keywords)
     except (Exception, SystemExit) as error:
         text = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
         return {"error": text, "versions": versions()}

@@ -122,7 +122,9 @@ def _set_time_axis(
 def _keys(panels: Panels) -> list[tuple[str, Any]]:
     gantt = panels.gantt
     keys: list[tuple[str, Any]] = []
-    is_told_by_lanes = len(panels.lanes) > 1 and len(panels.groups) > 1
+    is_told_by_lanes = len(panels.groups) > 1 and {gantt.groups[at] for at in panels.groups} <= set(
+        panels.lanes
+    )
     if len(panels.groups) <= MOST_GROUPS and not is_told_by_lanes:
         for group in panels.groups:
             swatch = Patch(facecolor=panels.colours[group], edgecolor=INK, linewidth=0.4)

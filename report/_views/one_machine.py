@@ -25,9 +25,6 @@ class OneMachine(View[SequenceData]):
         self.setup = self.data.setup_time[self.changes]
         self.start = self.end - self.data.duration[self.order]
         self.due = self.data.due[self.order]
-        tables = core(self.instance).changeovers
-        self.families = (tables.families if tables else None) or ()
-        self.family = tables.family[self.order] if tables and self.families else np.zeros_like(self.order)
 
     @abstractmethod
     def own_columns(self) -> list[Column]:
@@ -52,11 +49,13 @@ class OneMachine(View[SequenceData]):
 
     @cached_property
     def table(self) -> list[Column]:
-        columns = self.job_columns(self.positions)
-        if self.families:
-            columns.append(Column("family", "Family", [self.families[at] for at in self.family], "text"))
-        columns.append(self.length_column("setup", "Setup", self.setup))
-        return [*columns, *self.start_and_end_columns(self.start, self.end), *self.own_columns()]
+        return [
+            *self.job_columns(self.positions),
+            *self.family_columns(),
+            self.length_column("setup", "Setup", self.setup),
+            *self.start_and_end_columns(self.start, self.end),
+            *self.own_columns(),
+        ]
 
     def weight_column(self, weight: IntArray) -> Column:
         scale = core(self.instance).cost_scale // core(self.instance).time_scale

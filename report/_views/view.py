@@ -25,6 +25,7 @@ class View(ABC, Generic[Data]):
     # The objective's name in running text, and its definition.
     goal: str
     definition: str
+    has_baselines = True
 
     def __init__(self, outcome: Outcome) -> None:
         self.outcome, self.instance = outcome, outcome.instance
@@ -34,14 +35,17 @@ class View(ABC, Generic[Data]):
         self.unit = _SHORT_UNITS.get(clock.unit, clock.unit) if clock else ""
         self.is_dated = clock is not None and clock.start is not None
         schedule = Schedule([], 0, [])
-        if outcome.sequence:
+        if outcome.objective is not None:
             schedule = checked(self.instance, Claim(tuple(outcome.sequence), list(outcome.schedule)))
         # Scaled integers along the sequence, so that differences are exact.
-        self.cost = schedule.cost
+        self.schedule, self.cost = schedule, schedule.cost
         self.order = np.array(schedule.order, np.int64)
         self.end = np.array(schedule.end, np.int64)
         self.assignment = np.array(schedule.assignment or (), np.int64)
         self.positions = np.arange(len(self.order))
+        tables = core(self.instance).changeovers
+        self.families = (tables.families if tables else None) or ()
+        self.family = tables.family[self.order] if tables and self.families else np.zeros_like(self.order)
 
     @property
     @abstractmethod
@@ -55,6 +59,21 @@ class View(ABC, Generic[Data]):
     @abstractmethod
     def facts(self) -> list[Fact]:
         """The few figures that head the plan, after the objective."""
+
+    @cached_property
+    def table_of_all_jobs(self) -> list[Column]:
+        """`table`, and then a row for each job left out, which is empty but for its name."""
+        if not core(self.instance).optional:
+            return self.table
+        skipped = self.outcome.skipped or []
+        columns = [
+            column._replace(
+                values=[*column.values, *(skipped if column.key == "job" else [None] * len(skipped))]
+            )
+            for column in self.table
+        ]
+        marks = [None] * len(self.order) + ["yes"] * len(skipped)
+        return [*columns, Column("skipped", "Left out", marks, "text")]
 
     @cached_property
     def late_rows(self) -> BoolArray:
@@ -107,6 +126,11 @@ class View(ABC, Generic[Data]):
             Column("position", "No.", (positions + 1).tolist()),
             Column("job", "Job", [sequence[at] for at in positions.tolist()], "text"),
         ]
+
+    def family_columns(self) -> list[Column]:
+        if not self.families:
+            return []
+        return [Column("family", "Family", [self.families[at] for at in self.family], "text")]
 
     def with_unit(self, title: str) -> str:
         return f"{title} ({self.unit})" if self.unit else title

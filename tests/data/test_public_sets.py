@@ -75,11 +75,11 @@ def test_a_wrong_checksum_is_refused_and_not_kept(own_set, tmp_path):
 
 def test_without_the_file_or_the_server_it_says_how_to_point_at_a_folder(own_set):
     (own_set.root / "wt" / "wt40.txt").unlink()
-    with pytest.raises(InputError, match=r"404.*--data or SEQBOUND_DATA"):
+    with pytest.raises(InputError, match=r"404.*data= or SEQBOUND_DATA"):
         _public_sets.locate("orlib-wt")
     own_set.http.shutdown()
     own_set.http.server_close()
-    with pytest.raises(InputError, match=r"ConnectionError.*--data or SEQBOUND_DATA"):
+    with pytest.raises(InputError, match=r"ConnectionError.*data= or SEQBOUND_DATA"):
         _public_sets.locate("orlib-wt")
 
 

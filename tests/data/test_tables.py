@@ -78,7 +78,7 @@ def test_due_dates_count_working_time(file, cell, hours):
 )
 def test_ambiguity_names_the_option_that_settles_it(file, row, given, option, value):
     path = file(f"job,p (h),due,priority\nA,{row}")
-    with pytest.raises(InputError, match=f"line 2.*--{option.replace('_', '-')}"):
+    with pytest.raises(InputError, match=f"line 2.*{option}="):
         read(path, **given)
     assert read(path, **given, **{option: value}).ids == ("A",)
 

@@ -9,6 +9,7 @@ import inspect
 import json
 import re
 import sys
+import typing
 from pathlib import Path
 
 import typer
@@ -46,7 +47,7 @@ def _names(module):
             yield from _names(value)
         elif inspect.isclass(value):
             yield from _class(path, value)
-        elif callable(value):
+        elif callable(value) and not typing.get_args(value):
             yield from _parameters(path, value)
 
 
