@@ -23,7 +23,8 @@ import llvmlite
 import numba
 import numpy as np
 import platformdirs
-from numba.core import caching, compiler, serialize, types
+from numba.core import caching, compiler, serialize
+from numba.core.types.containers import BaseNamedTuple, BaseTuple
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 _VERSIONS = (sys.implementation.cache_tag, numba.__version__, llvmlite.__version__, np.__version__)
@@ -75,10 +76,10 @@ class KernelCache(caching.NullCache):
 
 def _layout(numba_type: Any) -> object:
     """A type in full. numba's name for a named tuple leaves out its module and the order of its fields."""
-    if not isinstance(numba_type, types.BaseTuple):
+    if not isinstance(numba_type, BaseTuple):
         return str(numba_type)
     members = [_layout(member) for member in numba_type]
-    if isinstance(numba_type, types.BaseNamedTuple):
+    if isinstance(numba_type, BaseNamedTuple):
         named = numba_type.instance_class
         return named.__module__, named.__qualname__, named._fields, members
     return members
