@@ -2,6 +2,7 @@
 
 import csv
 import os
+import secrets
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
@@ -102,10 +103,19 @@ def _download(name: str, address: str, progress: Callable[[str, int, int], None]
         if progress is not None:
             progress(file, done, len(needed))
         try:
+            _require_writable(folder)
             store.fetch(file, downloader=pooch.HTTPDownloader(timeout=TIMEOUT_SECONDS))
         except (OSError, ValueError) as error:
             raise InputError(f"{name}: {address}{file} {_fault(error, folder)}; {_advice(name)}") from None
     return folder
+
+
+def _require_writable(folder: Path) -> None:
+    """pooch would find out through `tempfile`, which can spin on Windows (cpython issue 66305)."""
+    folder.mkdir(parents=True, exist_ok=True)
+    trial = folder / f".{secrets.token_hex(8)}"
+    trial.touch(exist_ok=False)
+    trial.unlink()
 
 
 def _fault(error: Exception, folder: Path) -> str:

@@ -66,6 +66,16 @@ def test_a_damaged_cache_is_downloaded_again(own_set):
     assert cached.read_bytes() == CONTENT
 
 
+def test_a_folder_that_denies_writing_is_found_out_before_any_download(own_set, monkeypatch):
+    def deny(path, **_):
+        raise PermissionError(path)
+
+    monkeypatch.setattr("pathlib.Path.touch", deny)
+    with pytest.raises(InputError, match=r"cannot be saved in .*SEQBOUND_CACHE"):
+        _public_sets.locate("orlib-wt")
+    assert not own_set.requests
+
+
 def test_a_wrong_checksum_is_refused_and_not_kept(own_set, tmp_path):
     (own_set.root / "wt" / "wt40.txt").write_text("something else")
     with pytest.raises(InputError, match="wrong checksum"):
