@@ -9,7 +9,9 @@ from seqbound.hybrid import _user_heuristic
 from seqbound.hybrid._options import Heuristic, Options
 from seqbound.hybrid._outcome import Outcome, gap
 from seqbound.hybrid._solve import INTERRUPTED, OWN_METHODS, heuristic_named, solve
-from seqbound.models._catalog import SOLVERS, formulations
+from seqbound.models._catalog import Formulation, formulations
+from seqbound.models._solving.choice import choose
+from seqbound.models._solving.solvers import SOLVERS
 from seqbound.problems import InputError, Instance, InternalError
 from seqbound.problems._errors import unknown
 from seqbound.problems._numbers import Number
@@ -44,7 +46,7 @@ class Comparison:
         return {"format": 1} | vars(self)
 
 
-class Entry(NamedTuple):
+class _Competitor(NamedTuple):
     method: str | Heuristic
     model: str | None = None
     solver: str | None = None
@@ -66,8 +68,8 @@ def compare(
 ) -> Comparison:
     seconds = DEFAULT_SECONDS_EACH if time_limit is None else time_limit
     Options(time_limit=seconds, **options)
-    entries = list(_entries(instance.problem, methods, models, solver))
-    runs: list[tuple[Entry, Outcome | str]] = []
+    entries = list(_entries(instance, methods, models, solver))
+    runs: list[tuple[_Competitor, Outcome | str]] = []
     outcomes: list[Outcome] = []
     for entry in entries:
         if announce is not None:
@@ -87,29 +89,38 @@ def compare(
 
 
 def _entries(
-    problem: str, methods: Sequence[str | Heuristic], models: Sequence[str], solver: str | None
-) -> Iterator[Entry]:
+    instance: Instance, methods: Sequence[str | Heuristic], models: Sequence[str], solver: str | None
+) -> Iterator[_Competitor]:
+    problem = instance.problem
     known = {formulation.name: formulation for formulation in formulations(problem)}
     if solver is not None and solver not in SOLVERS:
         raise unknown("solver", solver, SOLVERS)
     if not methods and not models:
         methods = ["exact", *(name for name, method in METHODS.items() if method.applies_to(problem))]
     # `auto` always runs, and first, since it gives the bound that the others are held against.
-    yield Entry("auto")
+    yield _Competitor("auto")
     for model in models or (known if "exact" in methods else ()):
         if model not in known:
             raise unknown(f"model of {problem}", model, known)
-        yield Entry("exact", model, solver or known[model].solvers[0])
+        yield _Competitor("exact", model, solver or _default_solver(instance, known[model]))
     for method in methods:
         if isinstance(method, str) and method in OWN_METHODS:
             continue
         if isinstance(method, str):
             _ = _user_heuristic.load(method) if ":" in method else heuristic_named(method, problem)
-        yield Entry(method)
+        yield _Competitor(method)
+
+
+def _default_solver(instance: Instance, formulation: Formulation) -> str:
+    try:
+        return choose(instance, formulation.name, None).solver.name
+    except InputError:
+        # The run is then skipped, with the cause.
+        return formulation.solvers[0]
 
 
 def _tabulate(
-    instance: Instance, runs: list[tuple[Entry, Outcome | str]], outcomes: list[Outcome]
+    instance: Instance, runs: list[tuple[_Competitor, Outcome | str]], outcomes: list[Outcome]
 ) -> Comparison:
     objective = min((each.objective for each in outcomes if each.objective is not None), default=None)
     strongest = max(outcomes, key=_strength, default=None)

@@ -1,52 +1,50 @@
-"""The ways in which a run uses a Pyomo model. Nothing here imports Pyomo."""
+"""The ways in which a run uses a Pyomo model. Only a model of the user's own imports Pyomo here."""
 
-from contextlib import closing
-from typing import Any
+from functools import partial
 
 from seqbound.hybrid._options import Options
-from seqbound.problems import InputError
+from seqbound.hybrid._refutation import find_rival
+from seqbound.models._solving import choice, exact
+from seqbound.problems import Instance
 from seqbound.runtime._board import Board, Settings, Task
 
 
-def is_users_model(model: Any) -> bool:
+def is_users_model(model: object) -> bool:
     return model is not None and not isinstance(model, str)
 
 
-def named(board: Board[Any], settings: Settings, options: Options, threads: int) -> Task:
+def named(board: Board[Instance], settings: Settings, options: Options, *, is_alone: bool) -> Task:
     """The model and solver that the options name, or those that suit the instance's size."""
-    from seqbound.models import _catalog
-    from seqbound.models._solving import exact
-
+    context = _context(board, settings, options.thread_count if is_alone else 1, is_alone=is_alone)
     if is_users_model(options.model):
         from seqbound.models._solving import custom
 
-        if custom.instance_of(options.model) != board.instance:
-            raise InputError("model: it was built for another instance")
-        return custom.run(board, settings, options.model, options.solver, threads)
-    formulation, solver = _catalog.choose(board.instance, options.model, options.solver)
-    return exact.run(board, settings, formulation, solver, threads)
+        return custom.run(context, options.model, options.solver)
+    return exact.run(context, choice.choose(board.instance, options.model, options.solver))
 
 
-def by_size(board: Board[Any], settings: Settings) -> Task | None:
+def by_size(board: Board[Instance], settings: Settings) -> Task | None:
     """The model that is worth running beside the search, if there is one."""
-    from seqbound.models import _catalog
-    from seqbound.models._solving import exact
-
-    choice = _catalog.for_auto(board.instance)
-    return None if choice is None else exact.run(board, settings, *choice)
+    chosen = choice.for_auto(board.instance)
+    return None if chosen is None else exact.run(_context(board, settings, 1, is_alone=False), chosen)
 
 
-def start(board: Board[Any], settings: Settings, options: Options, seconds: float) -> Task:
+def start(board: Board[Instance], settings: Settings, options: Options, seconds: float) -> Task:
     """Run a model for `seconds`, or up to twice that until it has given a schedule."""
-    from seqbound.models import _catalog
-    from seqbound.models._solving import exact
-
     if options.model is None and options.solver is None:
-        task: Any = exact.run(board, settings, *_catalog.for_start(board.instance), options.thread_count)
+        task = exact.run(_context(board, settings, options.thread_count), choice.for_start(board.instance))
     else:
-        task = named(board, settings, options, options.thread_count)
-    with closing(task):
+        task = named(board, settings, options, is_alone=True)
+    try:
         for _ in task:
             if board.elapsed > (2 * seconds if board.best is None else seconds):
                 return
             yield
+    finally:
+        getattr(task, "close", bool)()
+
+
+def _context(
+    board: Board[Instance], settings: Settings, threads: int, *, is_alone: bool = True
+) -> exact.SolverContext:
+    return exact.SolverContext(board, settings, partial(find_rival, board, settings.seed), threads, is_alone)

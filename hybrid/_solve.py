@@ -168,9 +168,9 @@ class _Run:
         options = self.options
         is_named = options.model is not None or options.solver is not None
         if self.name == "exact":
-            return _model_tasks.named(self.board, self._settings, options, options.thread_count)
+            return _model_tasks.named(self.board, self._settings, options, is_alone=True)
         if self.name == "auto" and is_named and not options.starts_from_model:
-            return _model_tasks.named(self.board, self._settings, options, 1)
+            return _model_tasks.named(self.board, self._settings, options, is_alone=False)
         return None
 
     def _warm_start(self) -> None:

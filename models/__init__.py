@@ -4,25 +4,33 @@
 Pyomo is imported only when one of them is used.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from pyomo.environ import ConcreteModel
 
+    from seqbound.models import family_earliness, flow_shop, period_cost, tardiness
     from seqbound.problems import Instance
 
 __all__ = ["build", "family_earliness", "flow_shop", "period_cost", "tardiness"]
 
 
 def build(instance: "Instance", name: str | None = None) -> "ConcreteModel":
-    """The model called `name`, such as `"arc-time"`, or by default the one that `exact` would solve."""
+    """The model called `name`, such as `"arc-time"`, or the problem's default."""
     from seqbound.models._catalog import named
 
-    return named(instance, name).build(instance)
+    formulation = named(instance, name)
+    from seqbound.models._implementations import IMPLEMENTATIONS
+
+    return IMPLEMENTATIONS[formulation].build(instance)
 
 
-def __getattr__(name: str) -> Any:
-    if name in __all__:
-        return import_module(f"{__name__}.{name}")
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        # Importing a subpackage makes it an attribute of this one, and this module imports all four.
+        import seqbound.models._implementations  # noqa: F401
+
+        return globals()[name]

@@ -1,31 +1,42 @@
 """What the builders of all models share."""
 
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.core.expr import LinearExpression
+from pyomo.core.base.var import VarData
+from pyomo.core.expr import LinearExpression, NumericValue, RelationalExpression
 
-from seqbound.models._catalog import named
-from seqbound.problems import InputError, Instance
+from seqbound.models._catalog import Formulation, require_scope, require_size
+from seqbound.problems import Instance
 from seqbound.problems._core import Schedule, core, one_machine_data
 from seqbound.problems._numbers import IntArray, Number
 
 # The papers' job 0, which stands before the first job. Ids are text, so none is equal to it.
 START = 0
+# The id of a job or family, or START.
+JobOrStart = str | int
+
+Variable: TypeAlias = VarData
+Expression: TypeAlias = NumericValue
+# What the rule of a constraint returns, such as `x + y <= 1`.
+Relation: TypeAlias = RelationalExpression
+# Variables or terms, grouped by part of their index.
+Groups: TypeAlias = defaultdict[Any, list[Expression]]
 
 # The nonzero variables of a schedule, with their values.
-Encoding = Iterator[tuple[Any, Number]]
+Encoding = Iterator[tuple[Variable, Number]]
 
 
 class Reading(NamedTuple):
     """What a model's values say about each job. They may be fractional."""
 
     # Sorting the jobs by these gives the sequence.
-    keys: list[Any]
+    keys: Sequence[float] | Sequence[tuple[float, ...]]
     # Each job's period or stage-2 machine, from 0.
     assignment: list[int] | None = None
 
@@ -34,42 +45,45 @@ class Origin(NamedTuple):
     """What a model was built from. It is kept as the model's `_origin`."""
 
     instance: Instance
-    name: str
+    formulation: Formulation
     # For each continuous variable that is whole in scaled units: its name, and the steps in one unit.
     steps: dict[str, int]
 
 
-def new_model(instance: Instance, problem: str, name: str) -> pyo.ConcreteModel:
-    """A model with nothing but its set of jobs. One that would be too large is refused here."""
-    if getattr(instance, "problem", None) != problem:
-        raise InputError(f"model {name!r} needs an instance of {problem}, found {instance!r:.60}")
-    named(instance, name)
-    model = pyo.ConcreteModel(name)
-    model._origin = Origin(instance, name, {})
+def new_model(instance: Instance, formulation: Formulation) -> pyo.ConcreteModel:
+    """A model with nothing but its set of jobs. One that is out of scope or too large is refused here."""
+    require_scope(formulation, instance)
+    require_size(formulation, instance)
+    model = pyo.ConcreteModel(formulation.name)
+    model._origin = Origin(instance, formulation, {})
     model.jobs = pyo.Set(initialize=instance.ids)
     return model
 
 
-def add_continuous(model: pyo.ConcreteModel, name: str, *index: Any, steps: int, most: int, doc: str) -> None:
+def add_continuous(
+    model: pyo.ConcreteModel, name: str, *index: Iterable[Hashable], steps: int, most: int, doc: str
+) -> None:
     """Add a variable in the user's units that needs only the values 0, 1 / steps, ..., most / steps."""
     bounds = 0, most if steps == 1 else most / steps
     model.add_component(name, pyo.Var(*index, domain=pyo.NonNegativeReals, bounds=bounds, doc=doc))
     model._origin.steps[name] = steps
 
 
-def add_time(model: pyo.ConcreteModel, name: str, *index: Any, doc: str, most: int | None = None) -> None:
+def add_time(
+    model: pyo.ConcreteModel, name: str, *index: Iterable[Hashable], doc: str, most: int | None = None
+) -> None:
     instance = model._origin.instance
     most = core(instance).horizon if most is None else most
     add_continuous(model, name, *index, steps=core(instance).time_scale, most=most, doc=doc)
 
 
-def total(terms: Iterable[Any]) -> Any:
+def total(terms: Iterable[Expression]) -> Expression:
     """A sum that is an expression even when empty, so that an infeasible instance still has a model."""
     terms = list(terms)
     return pyo.quicksum(terms) if terms else LinearExpression([])
 
 
-class Jobs:
+class JobNumbers:
     """An instance's numbers by job id, in the user's units."""
 
     def __init__(self, instance: Instance) -> None:
@@ -79,25 +93,27 @@ class Jobs:
         return {job.id: getattr(job, key) for job in self._instance.jobs}
 
     @cached_property
-    def setup_time(self) -> dict[tuple[Any, str], Number]:
+    def setup_time(self) -> dict[tuple[JobOrStart, str], Number]:
         """The time of each changeover (i, j) that is allowed, with START as the first i."""
         instance = self._instance
+        befores: list[JobOrStart] = [START, *instance.ids]
         times = {
             (i, j): instance.setup_time(None if i == START else str(i), j)
-            for i in (START, *instance.ids)
+            for i in befores
             for j in instance.ids
             if i != j
         }
         return {arc: time for arc, time in times.items() if time is not None}
 
     @cached_property
-    def setup_cost(self) -> dict[tuple[Any, str], Any]:
-        return {(i, j): self._instance.setup_cost(None if i == START else i, j) for i, j in self.setup_time}
+    def setup_cost(self) -> dict[tuple[JobOrStart, str], Number]:
+        cost = self._instance.setup_cost
+        return {(i, j): cost(None if i == START else str(i), j) or 0 for i, j in self.setup_time}
 
 
-def steps_of(instance: Instance, schedule: Schedule) -> Iterator[tuple[int, Any, str, Number]]:
+def steps_of(instance: Instance, schedule: Schedule) -> Iterator[tuple[int, JobOrStart, str, Number]]:
     """Each position of a schedule, from 1, with the job before it, its job and its end time."""
-    jobs = [START, *(instance.ids[job] for job in schedule.order)]
+    jobs: list[JobOrStart] = [START, *(instance.ids[job] for job in schedule.order)]
     for position, ((before, job), end) in enumerate(zip(pairwise(jobs), schedule.end, strict=True), 1):
         yield position, before, str(job), core(instance).plain_time(end)
 

@@ -1,7 +1,6 @@
 """The parts that positional models share: one job a position, and end times that follow the changeovers."""
 
 from collections import defaultdict
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
@@ -9,7 +8,9 @@ import pyomo.environ as pyo
 from seqbound.models._building import (
     START,
     Encoding,
+    JobOrStart,
     Reading,
+    Relation,
     add_continuous,
     add_time,
     least_setup,
@@ -21,17 +22,20 @@ from seqbound.problems import Instance
 from seqbound.problems._core import Schedule, core, one_machine_data
 from seqbound.problems._numbers import IntArray
 
+# For each index (from family, to family, position) of `y`, its cell in the setup tables.
+Cells = dict[tuple[JobOrStart, JobOrStart, int], tuple[int, int]]
+
 
 def add_assignment(model: pyo.ConcreteModel) -> None:
     model.positions = pyo.RangeSet(len(model.jobs))
     model.x = pyo.Var(model.jobs, model.positions, domain=pyo.Binary, doc="job j is at position k")
 
     @model.Constraint(model.jobs, doc="(1) each job has one position")
-    def one_position(m: Any, j: str) -> Any:
+    def one_position(m: pyo.ConcreteModel, j: str) -> Relation:
         return total(m.x[j, k] for k in m.positions) == 1
 
     @model.Constraint(model.positions, doc="(2) each position has one job")
-    def one_job(m: Any, k: int) -> Any:
+    def one_job(m: pyo.ConcreteModel, k: int) -> Relation:
         return total(m.x[j, k] for j in m.jobs) == 1
 
 
@@ -40,14 +44,14 @@ def decode(model: pyo.ConcreteModel, instance: Instance) -> Reading:
     return Reading([sum(k * model.x[j, k].value for k in model.positions) for j in model.jobs])
 
 
-def family_names(instance: Instance) -> list[Any]:
+def family_names(instance: Instance) -> list[JobOrStart]:
     """The rows of the setup tables. Where there are no families, each job is its own."""
     changeovers = core(instance).changeovers
     assert changeovers is not None
     return [*changeovers.labels, START]
 
 
-def add_changeover_flow(model: pyo.ConcreteModel, instance: Instance) -> dict[Any, tuple[int, int]]:
+def add_changeover_flow(model: pyo.ConcreteModel, instance: Instance) -> Cells:
     """Add `y`, a unit flow through the families. Returns the table cell of each of its indices."""
     names = family_names(instance)
     cells = {
@@ -69,11 +73,11 @@ def add_changeover_flow(model: pyo.ConcreteModel, instance: Instance) -> dict[An
     model.families = pyo.Set(initialize=list(members))
 
     @model.Constraint(model.families, model.positions, doc="a changeover leads to each position's family")
-    def arrive(m: Any, g: str, k: int) -> Any:
+    def arrive(m: pyo.ConcreteModel, g: str, k: int) -> Relation:
         return total(arriving[g, k]) == total(m.x[j, k] for j in members[g])
 
     @model.Constraint(model.families, model.positions, doc="and the next one starts from that family")
-    def leave(m: Any, f: str, k: int) -> Any:
+    def leave(m: pyo.ConcreteModel, f: str, k: int) -> Relation:
         if k == len(instance):
             return pyo.Constraint.Skip
         return total(leaving[f, k]) == total(m.x[j, k] for j in members[f])
@@ -81,9 +85,7 @@ def add_changeover_flow(model: pyo.ConcreteModel, instance: Instance) -> dict[An
     return cells
 
 
-def add_end_times(
-    model: pyo.ConcreteModel, instance: Instance, cells: dict[Any, tuple[int, int]], release: IntArray
-) -> None:
+def add_end_times(model: pyo.ConcreteModel, instance: Instance, cells: Cells, release: IntArray) -> None:
     """Add `C`, each job's end time at each position. The machine waits for releases, and only for them."""
     data, time = one_machine_data(instance), core(instance).plain_time
     add_time(model, "C", model.jobs, model.positions, doc="end of job j if it is at position k, else 0")
@@ -97,15 +99,15 @@ def add_end_times(
     @model.Constraint(
         model.jobs, model.positions, doc="what the k - 1 shortest other jobs and the release allow"
     )
-    def earliest_end(m: Any, j: str, k: int) -> Any:
+    def earliest_end(m: pyo.ConcreteModel, j: str, k: int) -> Relation:
         return m.C[j, k] >= time(earliest[j][k - 1]) * m.x[j, k]
 
     @model.Constraint(model.jobs, model.positions, doc="what the k - 1 longest other jobs allow")
-    def latest_end(m: Any, j: str, k: int) -> Any:
+    def latest_end(m: pyo.ConcreteModel, j: str, k: int) -> Relation:
         return m.C[j, k] <= time(latest[j][k - 1]) * m.x[j, k]
 
     @model.Constraint(model.positions, doc="a position ends a setup and a duration after the one before")
-    def timing(m: Any, k: int) -> Any:
+    def timing(m: pyo.ConcreteModel, k: int) -> Relation:
         end = total(m.C[j, k] for j in m.jobs)
         before = total(m.C[j, k - 1] for j in m.jobs) if k > 1 else 0
         work = total(setups[k]) + total(job.duration * m.x[job.id, k] for job in instance.jobs)

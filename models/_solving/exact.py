@@ -1,94 +1,116 @@
 """The task that solves one of our models. The model lives in a worker, so this process needs no Pyomo."""
 
-import math
 import time
-from collections.abc import Iterable
-from contextlib import closing
+from collections.abc import Callable, Generator, Iterable
+from contextlib import closing, nullcontext
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from functools import partial
 
-from seqbound.models._catalog import SMALL, Formulation
-from seqbound.models._solving.process import Send, stream
+from seqbound.models._catalog import SMALL
+from seqbound.models._solving.choice import Choice
+from seqbound.models._solving.messages import Claimed, Finding, Found, ModelRun
+from seqbound.models._solving.process import Send, WorkerProcess
+from seqbound.models._solving.solvers import Solver
 from seqbound.problems import InfeasibleSchedule, InputError, Instance, InternalError
 from seqbound.problems._core import Schedule, core
+from seqbound.problems._errors import option
+from seqbound.runtime import _stopwatch
 from seqbound.runtime._board import Board, Settings, Task
 
 # A solver stops this many seconds before the limit, so that its last word arrives in time.
 MARGIN = 0.15
+# The clock waits no longer for a worker to load.
+MOST_LOADING_SECONDS = 20
 BYTES_A_NONZERO = 600
 
-
-class Found(NamedTuple):
-    order: list[int]
-    assignment: list[int] | None = None
-    # The rounding of a relaxation, which need not be feasible.
-    is_rounded: bool = False
-
-
-class Proved(NamedTuple):
-    """A bound in scaled units."""
-
-    bound: int
+# A brief search that posts nothing, and returns its best schedule.
+RivalSearch = Callable[[], Generator[None, None, Schedule | None]]
 
 
 @dataclass(frozen=True)
-class Commission:
-    """All that a worker needs to know. Calling it does the work."""
+class SolverContext:
+    """The run in which a solver works."""
 
-    instance: Instance
-    model: str
-    solver: str
-    start: Schedule | None = None
-    deadline: float = math.inf
+    board: Board[Instance]
+    settings: Settings
+    # Its schedule is held against all that the solver claims.
+    find_rival: RivalSearch
     threads: int = 1
-    seed: int = 0
+    # Whether no other task runs meanwhile, so that the clock may stop while the worker loads.
+    is_alone: bool = True
 
-    def __call__(self, send: Send) -> None:
-        from seqbound.models._solving.attempt import Attempt
+    @property
+    def deadline(self) -> float:
+        remaining = self.board.remaining
+        return time.time() + remaining - min(MARGIN, remaining / 4)
 
-        Attempt(self, send).carry_out()
+    @property
+    def seed(self) -> int:
+        return self.settings.seed % 2**30
+
+    def wait_for(self, loading: Iterable[None]) -> Task:
+        with _stopwatch.paused() if self.is_alone else nullcontext():
+            latest = time.monotonic() + MOST_LOADING_SECONDS
+            for _ in loading:
+                yield
+                if time.monotonic() > latest:
+                    break
+        yield from loading
 
 
-def run(
-    board: Board[Any], settings: Settings, formulation: Formulation, solver: str, threads: int = 1
-) -> Task:
+def run(context: SolverContext, choice: Choice) -> Task:
     """Post schedules and bounds as the solver finds them. Closing the task ends the solver."""
-    size = formulation.size(board.instance)
-    if size > SMALL and size * BYTES_A_NONZERO > settings.memory_limit:
+    size = choice.formulation.size(context.board.instance)
+    if size > SMALL and size * BYTES_A_NONZERO > context.settings.memory_limit:
         raise InputError(
-            f"model {formulation.name!r} has about {size:,} nonzeros and needs about "
-            f"{size * BYTES_A_NONZERO / 1e9:.1f} GB; raise --memory-limit, or use --method auto"
+            f"model {choice.formulation.name!r} has about {size:,} nonzeros and needs about "
+            f"{size * BYTES_A_NONZERO / 1e9:.1f} GB; raise {option('memory_limit')}, "
+            f"or use {option('method', 'auto')}"
         )
-    return _run(board, settings, formulation.name, solver, threads)
+    return _run(context, choice)
 
 
-def _run(board: Board[Any], settings: Settings, model: str, solver: str, threads: int) -> Task:
-    source = f"{model}/{solver}"
-    commission = Commission(
-        board.instance, model, solver, board.best, deadline(board), threads, seed_of(settings)
-    )
-    with closing(stream(source, commission)) as messages:
-        yield from relay(board, messages, source)
+def _run(context: SolverContext, choice: Choice) -> Task:
+    board = context.board
+    with closing(WorkerProcess(choice.source)) as worker:
+        loading = worker.call(partial(_load, choice.solver))
+        rival = yield from context.find_rival()
+        yield from context.wait_for(loading)
+        model_run = ModelRun(
+            board.instance, choice, board.best, context.deadline, context.threads, context.seed
+        )
+        yield from relay(board, worker.call(partial(_attempt, model_run)), choice.source, rival)
 
 
-def deadline(board: Board[Any]) -> float:
-    return time.time() + board.remaining - MARGIN
+def _load(solver: Solver, _: Send[None]) -> None:
+    import seqbound.models._solving.attempt  # noqa: F401
+
+    solver.load()
 
 
-def seed_of(settings: Settings) -> int:
-    return settings.seed % 2**30
+def _attempt(model_run: ModelRun, send: Send[Finding]) -> None:
+    from seqbound.models._solving.attempt import Attempt
+
+    Attempt(model_run, send).carry_out()
 
 
-def relay(board: Board[Any], messages: Iterable[Found | Proved | None], source: str) -> Task:
-    for message in messages:
-        if isinstance(message, Proved):
-            board.prove(message.bound, source)
-        elif isinstance(message, Found):
-            _post(board, message, source)
+def relay(
+    board: Board[Instance], findings: Iterable[Finding | None], source: str, rival: Schedule | None = None
+) -> Task:
+    """Post a solver's findings until one is refuted. The rival is posted only if it refutes one."""
+    for finding in findings:
+        if isinstance(finding, Claimed):
+            if rival is not None and rival.cost < finding.bound:
+                board.offer(rival.order, "search", assignment=rival.assignment)
+            board.prove(finding.bound, source, is_refutable=True)
+        elif isinstance(finding, Found):
+            _post(board, finding, source)
+        if source in board.refuted:
+            return
         yield
 
 
-def _post(board: Board[Any], found: Found, source: str) -> None:
+def _post(board: Board[Instance], found: Found, source: str) -> None:
     if not found.is_rounded:
         try:
             core(board.instance).check(found.order, found.assignment)

@@ -4,11 +4,15 @@ import os
 import re
 import unicodedata
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Literal
 
+from seqbound.models import build
 from seqbound.models._catalog import named
 from seqbound.problems import InputError, Instance
 from seqbound.problems._errors import unknown
+
+if TYPE_CHECKING:
+    from pyomo.core.base.component import ComponentData
 
 FORMATS = ("lp", "mps")
 LONGEST_PART = 24
@@ -24,10 +28,10 @@ def export(
     if file_format not in FORMATS:
         raise unknown("file format", file_format, FORMATS)
     formulation = named(instance, model)
-    built = formulation.build(instance)
+    built = build(instance, formulation.name)
     from pyomo.opt import WriterFactory
 
-    options: dict[str, Any] = {"labeler": _Labeler()}
+    options: dict[str, object] = {"labeler": _Labeler()}
     if file_format == "mps":
         # Minimising is the format's default, and some readers refuse the section that says so.
         options["skip_objective_sense"] = True
@@ -46,17 +50,17 @@ class _Labeler:
     """Names like x(Navy_blue,3): short, distinct and plain ASCII, whatever the job ids are."""
 
     def __init__(self) -> None:
-        self._parts: dict[Any, str] = {}
+        self._parts: dict[str, str] = {}
         self._taken: set[str] = set()
 
-    def __call__(self, component: Any) -> str:
+    def __call__(self, component: "ComponentData") -> str:
         name, index = component.parent_component().local_name, component.index()
         if index is None:
             # In an LP file a bare E could be read as an exponent.
             return f"{name}_max" if name == "E" else name
         return f"{name}({','.join(map(self._part, index if isinstance(index, tuple) else [index]))})"
 
-    def _part(self, key: Any) -> str:
+    def _part(self, key: object) -> str:
         if not isinstance(key, str):
             return str(key).replace("-", "m").replace("+", "")
         if key not in self._parts:

@@ -2,23 +2,24 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any
 
 from seqbound.problems import InfeasibleSchedule, Instance
 from seqbound.problems._changeovers import INITIAL
 from seqbound.problems._core import Schedule, core, one_machine_data
 
 # How many places a job may move forward to save a setup. Each is tried.
-REACHES = (1, 2, 3, 5, 8, 13, 21)
+LOOKBACKS = (1, 2, 3, 5, 8, 13, 21)
 MOST_WAITING = 20
 FORBIDDEN = 2**60
 
-
-def sorted_by(keys: Sequence[Any]) -> list[int]:
-    return sorted(range(len(keys)), key=keys.__getitem__)
+Keys = Sequence[float] | Sequence[tuple[float, ...]]
 
 
-def rounded(instance: Instance, keys: Sequence[Any]) -> tuple[list[int], Schedule | None]:
+def sorted_by(keys: Keys) -> list[int]:
+    return sorted(range(len(keys)), key=lambda job: keys[job])
+
+
+def rounded(instance: Instance, keys: Keys) -> tuple[list[int], Schedule | None]:
     """A sequence near the order of fractional `keys`, and its schedule if it is feasible."""
     bases = [sorted_by(keys)]
     if len(set(release := getattr(core(instance).data, "release", ()))) > 1:
@@ -26,7 +27,7 @@ def rounded(instance: Instance, keys: Sequence[Any]) -> tuple[list[int], Schedul
         bases.append(sorted(bases[0], key=release.__getitem__))
     orders = list(bases)
     if core(instance).changeovers is not None:
-        orders += [_with_short_setups(instance, base, reach) for base in bases for reach in REACHES]
+        orders += [_with_short_setups(instance, base, lookback) for base in bases for lookback in LOOKBACKS]
     schedules = []
     for order in orders:
         with suppress(InfeasibleSchedule):
@@ -35,12 +36,12 @@ def rounded(instance: Instance, keys: Sequence[Any]) -> tuple[list[int], Schedul
     return orders[-1] if best is None else best.order, best
 
 
-def _with_short_setups(instance: Instance, order: list[int], reach: int) -> list[int]:
-    """Insert each job in turn within `reach` of the end, where it adds the least setup time."""
+def _with_short_setups(instance: Instance, order: list[int], lookback: int) -> list[int]:
+    """Insert each job in turn within `lookback` of the end, where it adds the least setup time."""
     data = one_machine_data(instance)
     family = data.family.tolist()
 
-    def burden(before: int | None, job: int | None) -> int:
+    def setup_length(before: int | None, job: int | None) -> int:
         if job is None:
             return 0
         cell = INITIAL if before is None else family[before], family[job]
@@ -49,10 +50,10 @@ def _with_short_setups(instance: Instance, order: list[int], reach: int) -> list
     def added(job: int, place: int) -> int:
         before = sequence[place - 1] if place else None
         after = sequence[place] if place < len(sequence) else None
-        return burden(before, job) + burden(job, after) - burden(before, after)
+        return setup_length(before, job) + setup_length(job, after) - setup_length(before, after)
 
-    def insert(job: int, reach: int, limit: int) -> bool:
-        places = range(len(sequence), max(0, len(sequence) - reach) - 1, -1)
+    def insert(job: int, lookback: int, limit: int) -> bool:
+        places = range(len(sequence), max(0, len(sequence) - lookback) - 1, -1)
         place = min(places, key=lambda place: added(job, place))
         if fits := added(job, place) < limit:
             sequence.insert(place, job)
@@ -62,9 +63,9 @@ def _with_short_setups(instance: Instance, order: list[int], reach: int) -> list
     # Jobs that would need a forbidden changeover wait for a later chance.
     waiting: list[int] = []
     for job in order:
-        waiting = [each for each in (*waiting, job) if not insert(each, reach, FORBIDDEN // 2)]
+        waiting = [each for each in (*waiting, job) if not insert(each, lookback, FORBIDDEN // 2)]
         if len(waiting) > MOST_WAITING:
-            insert(waiting.pop(0), reach, 3 * FORBIDDEN)
+            insert(waiting.pop(0), lookback, 3 * FORBIDDEN)
     for job in waiting:
         insert(job, len(sequence), 3 * FORBIDDEN)
     return sequence

@@ -1,15 +1,16 @@
 """Between a Pyomo model in the user's units and a program in scaled ones."""
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.core.base.component import ComponentData
 from pyomo.repn import generate_standard_repn
 
-from seqbound.models._building import Origin, Reading
-from seqbound.models._catalog import formulations
+from seqbound.models._building import Expression, Origin, Reading, Variable
+from seqbound.models._implementations import IMPLEMENTATIONS
 from seqbound.models._solving.program import Matrix, Program
 from seqbound.problems import InputError
 from seqbound.problems._core import Schedule, core
@@ -26,9 +27,8 @@ class Translation:
     def __init__(self, model: pyo.ConcreteModel) -> None:
         origin: Origin = model._origin
         self._model, self._instance = model, origin.instance
-        self.formulation = next(
-            each for each in formulations(origin.instance.problem) if each.name == origin.name
-        )
+        self.formulation = origin.formulation
+        self._implementation = IMPLEMENTATIONS[origin.formulation]
         self.not_whole: str | None = None
         self._variables = list(model.component_data_objects(pyo.Var))
         self._column = {id(variable): column for column, variable in enumerate(self._variables)}
@@ -40,15 +40,20 @@ class Translation:
             self._add_column(variable, origin.steps)
         self.program = self._program()
 
-    def values_of(self, schedule: Schedule) -> np.ndarray:
-        """A value for every column."""
+    def values_of(self, schedule: Schedule) -> np.ndarray | None:
+        """A value for every column, or None if the model does not allow the schedule."""
+        if self._implementation.encode is None:
+            return None
         values = np.zeros(len(self._steps))
-        for variable, value in self.formulation.module.encode(self._model, self._instance, schedule):
-            column = self._column[id(variable)]
-            values[column] = round(value * self._steps[column])
+        try:
+            for variable, value in self._implementation.encode(self._model, self._instance, schedule):
+                column = self._column[id(variable)]
+                values[column] = round(value * self._steps[column])
+        except KeyError:
+            return None
         for (left, right), column in self._products.items():
             values[column] = values[left] * values[right]
-        return values
+        return values if self.program.allows(values) else None
 
     def read(self, values: np.ndarray, *, is_relaxed: bool = False) -> Reading:
         """Load a solution into the model's variables, and decode it."""
@@ -56,9 +61,9 @@ class Translation:
             values = np.where(self.program.is_integer, values.round(), values)
         for variable, value in zip(self._variables, (values / self._steps + 0.0).tolist(), strict=False):
             variable.set_value(value, skip_validation=True)
-        return self.formulation.module.decode(self._model, self._instance)
+        return self._implementation.decode(self._model, self._instance)
 
-    def _add_column(self, variable: Any, declared: dict[str, int]) -> None:
+    def _add_column(self, variable: Variable, declared: dict[str, int]) -> None:
         is_integer = variable.is_integer()
         steps = 1 if is_integer else declared.get(variable.parent_component().local_name)
         lower, upper = (variable.value,) * 2 if variable.fixed else variable.bounds
@@ -84,7 +89,7 @@ class Translation:
             self._bounds.append((-most, most))
         return self._products[pair]
 
-    def _terms(self, expression: Any, owner: Any) -> tuple[list[int], list[float], float]:
+    def _terms(self, expression: Expression, owner: ComponentData) -> tuple[list[int], list[float], float]:
         """An expression's columns, their coefficients and its constant."""
         form = generate_standard_repn(expression, quadratic=True)
         if form.nonlinear_expr is not None:
@@ -125,10 +130,10 @@ class Translation:
             lower, body, upper = row.to_bounded_expression(evaluate_bounds=True)
             columns, coefficients, constant = self._terms(body, row)
             limits = [side - constant for side in (lower, upper) if side is not None]
-            numbers = [each * scale / steps[at] for at, each in zip(columns, coefficients, strict=True)]
-            numbers = self._whole([*numbers, *(limit * scale for limit in limits)], row)
+            scaled = [each * scale / steps[at] for at, each in zip(columns, coefficients, strict=True)]
+            numbers = self._whole([*scaled, *(limit * scale for limit in limits)], row)
             all_columns += columns
-            entries += numbers[: len(columns)]
+            entries += list(numbers[: len(columns)])
             starts.append(len(entries))
             sides.append(
                 (
@@ -140,7 +145,7 @@ class Translation:
         matrix = Matrix(np.array(entries, float), indices, indptr, (len(sides), len(steps)))
         return matrix, np.array(sides, float).reshape(-1, 2)
 
-    def _whole(self, numbers: list[float], row: Any) -> list[Any]:
+    def _whole(self, numbers: list[float], row: ComponentData) -> Sequence[float]:
         """The smallest whole numbers in the same ratios. Only a row of the user's own can have none."""
         whole = [round(number) for number in numbers]
         if whole != numbers:

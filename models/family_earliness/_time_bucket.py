@@ -1,11 +1,20 @@
 """A small LP relaxation that orders the work and treats the setups as one budget."""
 
-from typing import Any
-
 import numpy as np
 import pyomo.environ as pyo
 
-from seqbound.models._building import Reading, add_continuous, add_time, new_model, total, usable_changeovers
+from seqbound.models._building import (
+    Reading,
+    Relation,
+    add_continuous,
+    add_time,
+    new_model,
+    total,
+    usable_changeovers,
+)
+from seqbound.models._catalog import (
+    FAMILY_TIME_BUCKET_LP,
+)
 from seqbound.models._sizes import bucket_count
 from seqbound.problems import FamilyEarliness
 from seqbound.problems._core import core
@@ -14,7 +23,7 @@ from seqbound.problems._family_earliness import most_earliness
 
 def time_bucket_lp(instance: FamilyEarliness) -> pyo.ConcreteModel:
     """`z[j, b]`: job j's share in bucket b of the working time. All setups, `S`, may come before any job."""
-    model = new_model(instance, "family-earliness", "time-bucket-lp")
+    model = new_model(instance, FAMILY_TIME_BUCKET_LP)
     data, time = core(instance).data, core(instance).plain_time
     work, count = int(data.duration.sum()), bucket_count(instance)
     edges = [work * b // count for b in range(count + 1)]
@@ -27,15 +36,15 @@ def time_bucket_lp(instance: FamilyEarliness) -> pyo.ConcreteModel:
     jobs = {job.id: job for job in instance.jobs}
 
     @model.Constraint(model.jobs, doc="each job is done in full")
-    def once(m: Any, j: str) -> Any:
+    def once(m: pyo.ConcreteModel, j: str) -> Relation:
         return total(m.z[j, b] for b in m.buckets) == 1
 
     @model.Constraint(model.buckets, doc="a bucket holds no more work than its width")
-    def capacity(m: Any, b: int) -> Any:
+    def capacity(m: pyo.ConcreteModel, b: int) -> Relation:
         return total(jobs[j].duration * m.z[j, b] for j in m.jobs) <= time(edges[b] - edges[b - 1])
 
     @model.Constraint(model.jobs, doc="a job ends half its duration after the middle of its work")
-    def earliness(m: Any, j: str) -> Any:
+    def earliness(m: pyo.ConcreteModel, j: str) -> Relation:
         end = m.S + total(time(edges[b]) * m.z[j, b] for b in m.buckets) + jobs[j].duration / 2
         return jobs[j].weight * (jobs[j].due - end) <= m.E
 

@@ -1,10 +1,17 @@
 """A small LP relaxation that chooses periods and ignores the order within them."""
 
-from typing import Any
-
 import pyomo.environ as pyo
 
-from seqbound.models._building import Reading, least_setup, new_model, total
+from seqbound.models._building import (
+    Reading,
+    Relation,
+    least_setup,
+    new_model,
+    total,
+)
+from seqbound.models._catalog import (
+    PERIOD_ASSIGNMENT_LP,
+)
 from seqbound.models.period_cost._period_indexed import timing_cost
 from seqbound.problems import PeriodCost
 from seqbound.problems._core import core
@@ -12,7 +19,7 @@ from seqbound.problems._core import core
 
 def period_assignment_lp(instance: PeriodCost) -> pyo.ConcreteModel:
     """`z[j, t]`: the share of job j in period t. Each job has its shortest and its cheapest setup."""
-    model = new_model(instance, "period-cost", "period-assignment-lp")
+    model = new_model(instance, PERIOD_ASSIGNMENT_LP)
     data = core(instance).data
     work = [
         core(instance).plain_time(each)
@@ -25,11 +32,11 @@ def period_assignment_lp(instance: PeriodCost) -> pyo.ConcreteModel:
             model.z[job.id, t].fix(0)
 
     @model.Constraint(model.jobs, doc="each job is done in full")
-    def once(m: Any, j: str) -> Any:
+    def once(m: pyo.ConcreteModel, j: str) -> Relation:
         return total(m.z[j, t] for t in m.periods) == 1
 
     @model.Constraint(model.periods, doc="jobs and their shortest setups fit the period")
-    def capacity(m: Any, t: int) -> Any:
+    def capacity(m: pyo.ConcreteModel, t: int) -> Relation:
         return total(q * m.z[j, t] for j, q in zip(m.jobs, work, strict=True)) <= instance.periods[t - 1]
 
     timing = total(timing_cost(job, t) * model.z[job.id, t] for job in instance.jobs for t in model.periods)

@@ -1,12 +1,23 @@
 """The arc-time-indexed model: a path through (job, end time), as in Tanaka and Araki (2013)."""
 
-from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pyomo.environ as pyo
 
-from seqbound.models._building import START, Encoding, Reading, add_continuous, new_model, steps_of, total
+from seqbound.models._building import (
+    START,
+    Encoding,
+    Groups,
+    JobOrStart,
+    Reading,
+    Relation,
+    add_continuous,
+    new_model,
+    steps_of,
+    total,
+)
+from seqbound.models._catalog import ARC_TIME, ARC_TIME_LP, Formulation
 from seqbound.problems import Tardiness
 from seqbound.problems._core import Schedule, core
 
@@ -14,7 +25,7 @@ from seqbound.problems._core import Schedule, core
 class Arc(NamedTuple):
     """`job` follows `before`, which ends at `time`. Times and the cost are in scaled units."""
 
-    before: Any
+    before: JobOrStart
     job: str
     time: int
     end: int
@@ -23,21 +34,21 @@ class Arc(NamedTuple):
 
 def arc_time(instance: Tardiness) -> pyo.ConcreteModel:
     """A path that visits every job once. `x[i, j, t]`: job i ends at time t, and job j comes next."""
-    return _path_model(instance, "arc-time", pyo.Binary)
+    return _path_model(instance, ARC_TIME, pyo.Binary)
 
 
 def arc_time_lp(instance: Tardiness) -> pyo.ConcreteModel:
     """The LP relaxation of `arc_time`: a mix of paths that visits every job once on average."""
-    return _path_model(instance, "arc-time-lp", pyo.UnitInterval)
+    return _path_model(instance, ARC_TIME_LP, pyo.UnitInterval)
 
 
-def _path_model(instance: Tardiness, name: str, domain: Any) -> pyo.ConcreteModel:
-    model = new_model(instance, "tardiness", name)
+def _path_model(instance: Tardiness, formulation: Formulation, domain: pyo.Set) -> pyo.ConcreteModel:
+    model = new_model(instance, formulation)
     time = core(instance).plain_time
     arcs = {(arc.before, arc.job, time(arc.time)): arc for arc in _reachable_arcs(instance)}
     model.arcs = pyo.Set(dimen=3, initialize=list(arcs))
     model.x = pyo.Var(model.arcs, domain=domain, doc="job i ends at time t, and job j comes next")
-    into_job, arriving, leaving, instant = (defaultdict[Any, list[Any]](list) for _ in range(4))
+    into_job, arriving, leaving, instant = (Groups(list) for _ in range(4))
     for (i, j, t), x in model.x.items():
         arc = arcs[i, j, t]
         into_job[j].append(x)
@@ -50,11 +61,11 @@ def _path_model(instance: Tardiness, name: str, domain: Any) -> pyo.ConcreteMode
     model.nodes = pyo.Set(dimen=2, initialize=list(leaving))
 
     @model.Constraint(model.nodes, doc="the path goes on from (job, end time) only if it got there")
-    def flow(m: Any, j: str, t: float) -> Any:
+    def flow(m: pyo.ConcreteModel, j: str, t: float) -> Relation:
         return total(leaving[j, t]) <= total(arriving[j, t])
 
     @model.Constraint(model.jobs, doc="each job runs once")
-    def once(m: Any, j: str) -> Any:
+    def once(m: pyo.ConcreteModel, j: str) -> Relation:
         return total(into_job[j]) == 1
 
     if instant:
@@ -64,13 +75,13 @@ def _path_model(instance: Tardiness, name: str, domain: Any) -> pyo.ConcreteMode
     return model
 
 
-def _forbid_instant_cycles(model: pyo.ConcreteModel, instant: dict[Any, list[Any]]) -> None:
+def _forbid_instant_cycles(model: pyo.ConcreteModel, instant: Groups) -> None:
     """Jobs that take no time could otherwise form a cycle at one moment, away from the path."""
     count = len(model.jobs)
     add_continuous(model, "rank", model.jobs, steps=1, most=count, doc="orders jobs that end together")
 
     @model.Constraint(list(instant))
-    def no_cycles(m: Any, i: str, j: str) -> Any:
+    def no_cycles(m: pyo.ConcreteModel, i: str, j: str) -> Relation:
         return m.rank[j] >= m.rank[i] + 1 - (count + 1) * (1 - total(instant[i, j]))
 
 

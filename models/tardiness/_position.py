@@ -1,16 +1,26 @@
 """The model of Kirlik and Oguz (2012), section 2."""
 
 from itertools import permutations
-from typing import Any
 
 import pyomo.environ as pyo
 
-from seqbound.models._building import START, Encoding, Jobs, add_time, new_model, steps_of, total
-from seqbound.models._positions import add_assignment, decode
+from seqbound.models._building import (
+    START,
+    Encoding,
+    Expression,
+    JobNumbers,
+    Relation,
+    add_time,
+    new_model,
+    steps_of,
+    total,
+)
+from seqbound.models._catalog import (
+    POSITION,
+)
+from seqbound.models._positions import add_assignment
 from seqbound.problems import Tardiness
 from seqbound.problems._core import Schedule, core
-
-__all__ = ["decode", "encode", "position"]
 
 
 def position(instance: Tardiness) -> pyo.ConcreteModel:
@@ -18,8 +28,8 @@ def position(instance: Tardiness) -> pyo.ConcreteModel:
 
     `x[j, k]`: job j is at position k. `y[i, j, k]`: it follows job i there. `C[j]`, `T[j]`: end, tardiness.
     """
-    model = new_model(instance, "tardiness", "position")
-    jobs, data = Jobs(instance), core(instance).data
+    model = new_model(instance, POSITION)
+    jobs, data = JobNumbers(instance), core(instance).data
     p, d, w = (jobs.column(key) for key in ("duration", "due", "weight"))
     s = jobs.setup_time
     big_m = core(instance).plain_time(core(instance).horizon + int(data.setup_time.max()))
@@ -34,19 +44,19 @@ def position(instance: Tardiness) -> pyo.ConcreteModel:
     add_time(model, "T", model.jobs, doc="(9) tardiness of job j", most=most_tardiness(instance))
 
     @model.Constraint(model.jobs, doc="(3) the first job ends after its initial setup")
-    def first_end(m: Any, j: str) -> Any:
+    def first_end(m: pyo.ConcreteModel, j: str) -> Relation:
         return m.C[j] >= (s.get((START, j), 0) + p[j]) * m.x[j, 1]
 
     @model.Constraint(model.triples, doc="(4) a job ends a setup and a duration after the one before")
-    def next_end(m: Any, i: str, j: str, k: int) -> Any:
+    def next_end(m: pyo.ConcreteModel, i: str, j: str, k: int) -> Relation:
         return m.C[j] >= m.C[i] - big_m * (1 - m.y[i, j, k]) + s.get((i, j), 0) + p[j]
 
     @model.Constraint(model.jobs, doc="(5) tardiness")
-    def tardiness(m: Any, j: str) -> Any:
+    def tardiness(m: pyo.ConcreteModel, j: str) -> Relation:
         return m.T[j] >= m.C[j] - d[j]
 
     @model.Constraint(model.triples, doc="(6) jobs at neighbouring positions follow each other")
-    def follows(m: Any, i: str, j: str, k: int) -> Any:
+    def follows(m: pyo.ConcreteModel, i: str, j: str, k: int) -> Relation:
         return m.x[i, k - 1] + m.x[j, k] <= m.y[i, j, k] + 1
 
     setup_costs = _add_extensions(model, jobs)
@@ -58,7 +68,7 @@ def most_tardiness(instance: Tardiness) -> int:
     return max(0, core(instance).horizon - int(core(instance).data.due.min()))
 
 
-def _add_extensions(model: pyo.ConcreteModel, jobs: Jobs) -> list[Any]:
+def _add_extensions(model: pyo.ConcreteModel, jobs: JobNumbers) -> list[Expression]:
     """Add what the paper's problem lacks, where the instance has it. Returns the setup costs."""
     p, r, c = jobs.column("duration"), jobs.column("release"), jobs.setup_cost
     uses = {(START, j, 1): model.x[j, 1] for j in model.jobs} | dict(model.y.items())
@@ -70,7 +80,7 @@ def _add_extensions(model: pyo.ConcreteModel, jobs: Jobs) -> list[Any]:
 
 
 def encode(model: pyo.ConcreteModel, instance: Tardiness, schedule: Schedule) -> Encoding:
-    due = Jobs(instance).column("due")
+    due = JobNumbers(instance).column("due")
     for k, i, j, end in steps_of(instance, schedule):
         yield from ((model.x[j, k], 1), (model.C[j], end), (model.T[j], max(0, end - due[j])))
         if i != START:

@@ -1,16 +1,23 @@
 """A positional model without big-M rows."""
 
-from typing import Any
-
 import pyomo.environ as pyo
 
-from seqbound.models._building import Encoding, Jobs, add_time, new_model, steps_of, total
-from seqbound.models._positions import add_assignment, add_changeover_flow, add_end_times, decode, encode_flow
+from seqbound.models._building import (
+    Encoding,
+    JobNumbers,
+    Relation,
+    add_time,
+    new_model,
+    steps_of,
+    total,
+)
+from seqbound.models._catalog import (
+    POSITIONAL_FLOW,
+)
+from seqbound.models._positions import add_assignment, add_changeover_flow, add_end_times, encode_flow
 from seqbound.models.tardiness._position import most_tardiness
 from seqbound.problems import Tardiness
 from seqbound.problems._core import Schedule, core
-
-__all__ = ["decode", "encode", "positional_flow"]
 
 
 def positional_flow(instance: Tardiness) -> pyo.ConcreteModel:
@@ -19,8 +26,8 @@ def positional_flow(instance: Tardiness) -> pyo.ConcreteModel:
     `x[j, k]`: job j is at position k. `y[f, g, k]`: that position changes from family f to g.
     `C[j, k]`, `T[j, k]`: the job's end and tardiness if it is there, else 0.
     """
-    model = new_model(instance, "tardiness", "positional-flow")
-    jobs, data = Jobs(instance), core(instance).data
+    model = new_model(instance, POSITIONAL_FLOW)
+    jobs, data = JobNumbers(instance), core(instance).data
     d, w = jobs.column("due"), jobs.column("weight")
 
     add_assignment(model)
@@ -30,7 +37,7 @@ def positional_flow(instance: Tardiness) -> pyo.ConcreteModel:
     add_time(model, "T", model.jobs, model.positions, doc=doc, most=most_tardiness(instance))
 
     @model.Constraint(model.jobs, model.positions)
-    def tardiness(m: Any, j: str, k: int) -> Any:
+    def tardiness(m: pyo.ConcreteModel, j: str, k: int) -> Relation:
         return m.T[j, k] >= m.C[j, k] - d[j] * m.x[j, k]
 
     setup_costs = [
@@ -44,6 +51,6 @@ def positional_flow(instance: Tardiness) -> pyo.ConcreteModel:
 
 def encode(model: pyo.ConcreteModel, instance: Tardiness, schedule: Schedule) -> Encoding:
     yield from encode_flow(model, instance, schedule)
-    due = Jobs(instance).column("due")
+    due = JobNumbers(instance).column("due")
     for k, _, j, end in steps_of(instance, schedule):
         yield model.T[j, k], max(0, end - due[j])

@@ -1,6 +1,5 @@
 """Every model with every solver agrees with brute force, and each correction of a paper is needed."""
 
-from importlib.util import find_spec
 from itertools import permutations
 
 import numpy as np
@@ -10,9 +9,12 @@ import pytest
 from seqbound import models
 from seqbound.data._generators import generate
 from seqbound.models import _catalog
-from seqbound.models._solving import solvers
-from seqbound.models._solving.exact import Commission, relay
+from seqbound.models._solving import choice
+from seqbound.models._solving.attempt import Attempt
+from seqbound.models._solving.exact import relay
+from seqbound.models._solving.messages import ModelRun
 from seqbound.models._solving.program import Request
+from seqbound.models._solving.solvers import CP_SAT, HIGHS, SOLVERS
 from seqbound.models._solving.translation import Translation
 from seqbound.problems import PROBLEMS, FamilyEarliness, FlowShop, InputError, PeriodCost, Tardiness
 from seqbound.problems._core import core
@@ -21,9 +23,8 @@ from support import brute_force, case, case_optima, checked_cost, finish, random
 
 ALL = [each for problem in PROBLEMS for each in _catalog.formulations(problem)]
 EXACT = [each for each in ALL if not each.is_relaxation]
-PAIRS = [
-    (each, solver) for each in ALL for solver in each.solvers if solver != "scip" or find_spec("pyscipopt")
-]
+PAIRS = [(each, solver) for each in ALL for solver in each.solvers if SOLVERS[solver].is_installed]
+needs_cp_sat = pytest.mark.skipif(not CP_SAT.is_installed, reason="ortools is not installed")
 
 
 def label(value):
@@ -32,14 +33,15 @@ def label(value):
 
 def solved(instance, model, solver):
     board, messages = Board(instance), []
-    Commission(instance, model, solver)(messages.append)
-    finish(relay(board, messages, model))
+    Attempt(ModelRun(instance, choice.choose(instance, model, solver)), messages.append).carry_out()
+    finish(relay(board, messages, "the model"))
+    assert not board.refuted, board.message
     return board
 
 
 def optimum_of(model):
     translation, found = Translation(model), []
-    status = solvers.solve("highs", translation.program, Request(found.append, lambda _: None, np.inf))
+    status = HIGHS.solve(translation.program, Request(found.append, lambda _: None, np.inf))
     assert status == "optimal"
     return translation.program.objective(found[-1]) / translation.objective_scale
 
@@ -74,12 +76,12 @@ def test_model_agrees_with_brute_force(formulation, solver):
             assert board.lower == board.upper == optimum
 
 
-@pytest.mark.parametrize("solver", ["highs", "cp-sat"])
+@pytest.mark.parametrize("solver", ["highs", pytest.param("cp-sat", marks=needs_cp_sat)])
 @pytest.mark.parametrize("name", [name.removesuffix(".json") for name in case_optima()])
 def test_default_model_proves_the_known_optima(name, solver):
     instance = case(name)
     optima = {key.removesuffix(".json"): value for key, value in case_optima().items()}
-    board = solved(instance, _catalog.choose(instance, None, solver)[0].name, solver)
+    board = solved(instance, None, solver)
     assert board.is_settled
     assert (board.best and core(instance).plain_cost(board.upper)) == optima[name]
 
@@ -87,13 +89,13 @@ def test_default_model_proves_the_known_optima(name, solver):
 @pytest.mark.parametrize("formulation", EXACT, ids=label)
 def test_every_schedule_is_a_complete_start_at_its_cost_in_the_users_units(formulation):
     for instance in awkward_instances(formulation):
-        model = formulation.build(instance)
+        model = models.build(instance, formulation.name)
         translation = Translation(model)
         assert translation.not_whole is None
         for order in list(permutations(range(len(instance))))[::5]:
             if (cost := checked_cost(instance, order)) is not None:
                 values = translation.values_of(core(instance).check(order))
-                assert translation.program.allows(values)
+                assert values is not None
                 assert translation.program.objective(values) == cost
                 translation.read(values)
                 assert pyo.value(model.cost) == pytest.approx(core(instance).plain_cost(cost))
@@ -102,7 +104,7 @@ def test_every_schedule_is_a_complete_start_at_its_cost_in_the_users_units(formu
 @pytest.mark.parametrize("formulation", ALL, ids=label)
 def test_size_estimate_is_near_the_real_size(formulation):
     instance = generate(formulation.problem, 7)
-    nonzeros = Translation(formulation.build(instance)).program.matrix.nnz
+    nonzeros = Translation(models.build(instance, formulation.name)).program.matrix.nnz
     assert nonzeros / 2 <= formulation.size(instance) <= 5 * nonzeros
 
 
@@ -151,7 +153,6 @@ def test_big_m_rows_give_a_weaker_relaxation_than_flows():
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_the_starting_model_rounds_to_a_schedule_at_60_jobs(problem):
     instance = generate(problem, 60)
-    formulation, solver = _catalog.for_start(instance)
 
     class Enough(Exception):
         pass
@@ -161,28 +162,35 @@ def test_the_starting_model_rounds_to_a_schedule_at_60_jobs(problem):
         raise Enough
 
     with pytest.raises(Enough):
-        Commission(instance, formulation.name, solver)(stop_at_first)
+        Attempt(ModelRun(instance, choice.for_start(instance)), stop_at_first).carry_out()
 
 
 @pytest.mark.parametrize(
     ("instance", "model", "solver", "message"),
     [
         (FlowShop([[1, 2]]), "miqp", "highs", "cp-sat.*scip.*milp"),
-        (FlowShop([[1, 2]], machines=[1, 3]), "miqp", None, "2 machines"),
+        (FlowShop([[1, 2]], machines=[1, 3]), "miqp", None, "two machines.*model='milp'"),
         (Tardiness([1], [1]), "arctime", None, "did you mean 'arc-time'"),
         (Tardiness([1], [1]), None, "cplex", "unknown solver"),
-        (Tardiness([1], [1]), "arc-time-lp", "cp-sat", "continuous"),
-        (Tardiness([7, 9] * 200, [1] * 400), "arc-time", None, r"about [\d,]+ nonzeros.*--method auto"),
+        pytest.param(Tardiness([1], [1]), "arc-time-lp", "cp-sat", "continuous", marks=needs_cp_sat),
+        (Tardiness([7, 9] * 200, [1] * 400), "arc-time", None, r"about [\d,]+ nonzeros.*method='auto'"),
         (Tardiness([10**8, 3], [1, 1]), None, "highs", "trust.*cp-sat"),
     ],
 )
 def test_a_choice_that_cannot_work_says_what_to_use(instance, model, solver, message):
     with pytest.raises(InputError, match=message):
-        _catalog.choose(instance, model, solver)
+        choice.choose(instance, model, solver)
 
 
+@needs_cp_sat
 def test_large_numbers_go_to_the_exact_solver():
     instance = Tardiness([10**6 + 0.01, 3.07, 2 * 10**6], [1, 2, 3], weight=[3, 1, 7])
-    formulation, solver = _catalog.choose(instance, None, None)
-    assert solver == "cp-sat"
-    assert solved(instance, formulation.name, solver).lower == brute_force(instance)
+    assert choice.choose(instance, None, None).solver == CP_SAT
+    assert solved(instance, None, None).lower == brute_force(instance)
+
+
+def test_a_builder_refuses_an_instance_outside_its_scope():
+    with pytest.raises(InputError, match="does not support other than two machines"):
+        models.flow_shop.miqp(FlowShop([[1, 2]], machines=[1, 3]))
+    with pytest.raises(InputError, match="needs an instance of tardiness"):
+        models.tardiness.position(FlowShop([[1, 2]]))

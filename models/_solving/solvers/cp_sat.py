@@ -2,14 +2,16 @@
 
 import math
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 from ortools.sat.python import cp_model
 
 from seqbound.models._solving.program import Program, Request, Status
 
-_STATUS: dict[Any, Status] = {
+# Presolve sums some coefficients in 32 bits, and then drops solutions (or-tools issue 5293, in 9.15).
+MOST_TO_PRESOLVE = 2**24
+
+_STATUS: dict[cp_model.CpSolverStatus, Status] = {
     cp_model.OPTIMAL: "optimal",
     cp_model.INFEASIBLE: "infeasible",
     cp_model.FEASIBLE: "stopped",
@@ -17,7 +19,7 @@ _STATUS: dict[Any, Status] = {
 }
 
 
-class _Relay(cp_model.CpSolverSolutionCallback):
+class _SolutionCallback(cp_model.CpSolverSolutionCallback):
     def __init__(self, request: Request) -> None:
         super().__init__()
         self._request = request
@@ -37,8 +39,10 @@ def solve(program: Program, request: Request) -> Status:
     parameters.random_seed = request.seed
     parameters.catch_sigint_signal = False
     parameters.linearization_level = 2
+    if _largest_activity(program) > MOST_TO_PRESOLVE:
+        parameters.presolve_inclusion_work_limit = 0
     solver.best_bound_callback = lambda bound: request.on_bound(bound + program.offset)
-    outcome = solver.solve(model, _Relay(request))
+    outcome = solver.solve(model, _SolutionCallback(request))
     if outcome not in _STATUS:
         raise RuntimeError(f"CP-SAT refused the model: {model.validate()}")
     # Without a solution, the bound in the response may be a placeholder.
@@ -46,6 +50,13 @@ def solve(program: Program, request: Request) -> Status:
         request.on_solution(np.array(list(solver.response_proto.solution), float))
         request.on_bound(solver.best_objective_bound + program.offset)
     return _STATUS[outcome]
+
+
+def _largest_activity(program: Program) -> float:
+    """The most that the terms of a row, or of the objective, can add up to."""
+    sizes = np.maximum(np.abs(program.lower), np.abs(program.upper))
+    rows = program.matrix._replace(data=np.abs(program.matrix.data)).times(sizes)
+    return float(rows.max(initial=np.abs(program.cost) @ sizes))
 
 
 def _load(program: Program, start: np.ndarray | None) -> cp_model.CpModel:

@@ -1,14 +1,12 @@
 """HiGHS, for linear programs with or without integer variables."""
 
-from typing import Any
-
 import highspy
 import numpy as np
 
 from seqbound.models._solving.program import Program, Request, Status
 
 _Outcome = highspy.HighsModelStatus
-_STATUS: dict[Any, Status] = {
+_STATUS: dict[highspy.HighsModelStatus, Status] = {
     _Outcome.kOptimal: "optimal",
     _Outcome.kInfeasible: "infeasible",
     _Outcome.kUnbounded: "unbounded",
@@ -18,7 +16,7 @@ _STATUS: dict[Any, Status] = {
 
 # A small model's tree is searched sooner than strong branching, restarts and sub-MIPs pay for themselves.
 _SMALL_NONZEROS = 20_000
-_PLAIN_BRANCHING: dict[str, Any] = {
+_PLAIN_BRANCHING: dict[str, bool | int | float] = {
     "mip_pscost_minreliable": 0,
     "mip_allow_restart": False,
     "mip_allow_cut_separation_at_nodes": False,
@@ -42,9 +40,11 @@ def solve(program: Program, request: Request) -> Status:
     return _STATUS[outcome]
 
 
-def _load(program: Program, request: Request) -> Any:
+def _load(program: Program, request: Request) -> highspy.Highs:
+    # HiGHS keeps one pool of threads for the process, and refuses a run that asks for another size.
+    highspy.Highs.resetGlobalScheduler(True)
     highs = highspy.Highs()
-    options: dict[str, Any] = {
+    options: dict[str, bool | int | float] = {
         "output_flag": False,
         "threads": request.threads,
         "random_seed": request.seed,
@@ -76,7 +76,7 @@ def _load(program: Program, request: Request) -> Any:
     return highs
 
 
-def _branch(highs: Any, program: Program, request: Request) -> None:
+def _branch(highs: highspy.Highs, program: Program, request: Request) -> None:
     if request.start is not None:
         highs.setSolution(len(request.start), np.arange(len(request.start), dtype=np.int32), request.start)
     highs.cbMipImprovingSolution.subscribe(
@@ -91,7 +91,7 @@ def _branch(highs: Any, program: Program, request: Request) -> None:
         request.on_bound(info.mip_dual_bound)
 
 
-def _solve_lp(highs: Any, program: Program, request: Request) -> None:
+def _solve_lp(highs: highspy.Highs, program: Program, request: Request) -> None:
     highs.run()
     solution = highs.getSolution()
     if highs.getModelStatus() == _Outcome.kOptimal:

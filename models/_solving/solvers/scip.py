@@ -23,12 +23,12 @@ _STATUS: dict[str, Status] = {
 def solve(program: Program, request: Request) -> Status:
     scip, columns = _load(program)
 
-    def report(*_: Any) -> None:
+    def report(*_: object) -> None:
         if scip.getNSols():
             best = scip.getBestSol()
             request.on_solution(np.array([scip.getSolVal(best, column) for column in columns]))
 
-    def report_bound(*_: Any) -> None:
+    def report_bound(*_: object) -> None:
         if not scip.isInfinity(abs(bound := scip.getDualbound())):
             request.on_bound(bound + program.offset)
 
@@ -58,7 +58,7 @@ def solve(program: Program, request: Request) -> Status:
     return "infeasible" if outcome == "inforunbd" and is_boxed else _STATUS[outcome]
 
 
-def _load(program: Program) -> tuple[Any, list[Any]]:
+def _load(program: Program) -> tuple[pyscipopt.Model, list[Any]]:
     scip = pyscipopt.Model()
     scip.hideOutput()
     columns: list[Any] = []

@@ -1,0 +1,104 @@
+"""Chooses a model and a solver for an instance, and refuses a pair whose bound could not be trusted."""
+
+import math
+from typing import NamedTuple
+
+from seqbound.models._catalog import SMALL, Formulation, named, supporting
+from seqbound.models._solving.solvers import CP_SAT, HIGHS, SOLVERS, Solver, installed
+from seqbound.problems import InputError, Instance, PeriodCost
+from seqbound.problems._core import core
+from seqbound.problems._errors import option
+from seqbound.problems._numbers import TOO_LARGE
+
+# Up to here a model's decimal coefficients turn back into exact integers.
+MAX_EXACT = 10**12
+# Past this many jobs, a relaxation gives a good start sooner than an exact model.
+FEW_JOBS = 10
+
+
+class Choice(NamedTuple):
+    formulation: Formulation
+    solver: Solver
+
+    @property
+    def source(self) -> str:
+        """The name under which its schedules and bounds are posted."""
+        return f"{self.formulation.name}/{self.solver.name}"
+
+
+def choose(instance: Instance, model: str | None, solver: str | None) -> Choice:
+    """The model and solver that were asked for, with those that suit the instance in place of None."""
+    if solver is not None:
+        installed(solver)
+    return _with_solver(instance, named(instance, model), solver)
+
+
+def for_auto(instance: Instance) -> Choice | None:
+    """The model that is worth a thread once the compiled bounds have nothing more to give."""
+    default = next(iter(supporting(instance)), None)
+    if default is None or default.size(instance) > SMALL or not _usable_solvers(instance, default):
+        return None
+    return _with_solver(instance, default, None)
+
+
+def for_start(instance: Instance) -> Choice:
+    """The model that gives a good schedule soonest."""
+    relaxations = [each for each in supporting(instance) if each.is_relaxation]
+    if relaxations and len(instance) > FEW_JOBS and is_trusted(instance, HIGHS):
+        return choose(instance, min(relaxations, key=lambda each: each.size(instance)).name, None)
+    return choose(instance, None, None)
+
+
+def is_trusted(instance: Instance, solver: Solver) -> bool:
+    time, scaled = _largest_time(instance), core(instance)
+    if time > solver.most_time or scaled.worst_cost > solver.most_cost:
+        return False
+    scale = math.lcm(scaled.time_scale, scaled.cost_scale)
+    return max(scale, time * scale // scaled.time_scale) <= MAX_EXACT
+
+
+def _largest_time(instance: Instance) -> int:
+    if isinstance(instance, PeriodCost):
+        data = core(instance).data
+        return max(int(times.max()) for times in (data.capacity, data.duration, data.setup_time))
+    due = getattr(core(instance).data, "due", None)
+    return core(instance).horizon + (0 if due is None else int(abs(due).max()))
+
+
+def _usable_solvers(instance: Instance, formulation: Formulation) -> list[Solver]:
+    solvers = (SOLVERS[name] for name in formulation.solvers)
+    return [solver for solver in solvers if solver.is_installed and is_trusted(instance, solver)]
+
+
+def _with_solver(instance: Instance, formulation: Formulation, name: str | None) -> Choice:
+    if name is not None and name not in formulation.solvers:
+        raise InputError(_mismatch(formulation, name))
+    for solver in _usable_solvers(instance, formulation):
+        if name in (None, solver.name):
+            return Choice(formulation, solver)
+    present = (each for each in formulation.solvers if SOLVERS[each].is_installed)
+    raise InputError(
+        _distrust(instance, formulation, installed(name or next(present, formulation.solvers[0])))
+    )
+
+
+def _distrust(instance: Instance, formulation: Formulation, solver: Solver) -> str:
+    instead = option("method", "auto")
+    if CP_SAT.name in formulation.solvers and is_trusted(instance, CP_SAT):
+        needs = "" if CP_SAT.is_installed else f" and needs the package {CP_SAT.package}"
+        instead = f"{option('solver', CP_SAT.name)}, which is exact{needs}, or {instead}"
+    largest = max(_largest_time(instance), core(instance).worst_cost)
+    return (
+        f"times or costs could reach {largest:.1e} steps, too many to trust a bound from {solver.name}; "
+        f"{TOO_LARGE}, or use {instead}"
+    )
+
+
+def _mismatch(formulation: Formulation, solver: str) -> str:
+    usable = " or ".join(option("solver", each) for each in formulation.solvers)
+    if formulation.is_quadratic:
+        return (
+            f"{solver} cannot solve model {formulation.name!r}, which has products in its constraints; "
+            f"use {usable}, or its exact linearisation {option('model', 'milp')}"
+        )
+    return f"{solver} cannot solve model {formulation.name!r}, whose variables are continuous; use {usable}"
