@@ -13,8 +13,13 @@ from seqbound._cli import app
 from seqbound.problems._errors import on_command_line, option
 
 ROOT = Path(__file__).parents[2]
-LAYERS = "app bounds data heuristics hybrid problems report runtime"
-ONLY_ON_THE_COMMAND_LINE = ("app/_cli/", "report/_terminal.py", "report/_inventory.py")
+LAYERS = "app bounds data experiments heuristics hybrid models problems report runtime"
+ONLY_ON_THE_COMMAND_LINE = (
+    "app/_cli/",
+    "report/_terminal.py",
+    "report/_inventory.py",
+    "experiments/_reports/terminal.py",
+)
 FLAGS = {
     flag
     for command in typer.main.get_command(app).commands.values()
