@@ -50,4 +50,9 @@ def inventory(only: str | None = None) -> dict[str, Any]:
             }
             for problem in problems
         ],
+        "other_generators": [
+            {"name": name, "problem": problem, "generator": _generators.parameters(name), "examples": []}
+            for name, problem in _generators.OTHER_GENERATORS.items()
+            if problem in problems
+        ],
     }

@@ -39,7 +39,7 @@ def print_inventory(inventory: dict[str, Any]) -> None:
             ["problem", "example", "parameters"],
             [
                 [p["name"], ", ".join(p["examples"]), " ".join(f"{k}={v}" for k, v in p["generator"].items())]
-                for p in inventory["problems"]
+                for p in inventory["problems"] + inventory["other_generators"]
             ],
         ),
     }

@@ -19,14 +19,16 @@ InstanceOut = Annotated[
 def generate(
     problem: Annotated[
         str,
-        typer.Argument(metavar="[PROBLEM]", help="tardiness, period-cost, family-earliness or flow-shop."),
+        typer.Argument(
+            metavar="[PROBLEM]", help="tardiness, period-cost, family-earliness, flow-shop or order-book."
+        ),
     ] = "tardiness",
     jobs: Annotated[int, typer.Option("--jobs", "-n", metavar="N", help="The number of jobs.")] = 20,
     seed: Seed = 0,
     params: Params = None,
     out: InstanceOut = None,
 ) -> None:
-    """Draw a random instance as the problem's paper does."""
+    """Draw a random instance as the problem's paper does, or an order book."""
     values: dict[str, Any] = named_values(params)
     for option in {"problem", "jobs", "seed"} & values.keys():
         raise seqbound.InputError(f"--param: {option} is no parameter; see 'seqbound generate --help'")

@@ -1,4 +1,4 @@
-"""Random instances, drawn as each problem's paper draws them."""
+"""Random instances, drawn as each problem's paper draws them, or as planners have them."""
 
 import inspect
 import math
@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from seqbound.data._generators import family_earliness, flow_shop, period_cost, tardiness
+from seqbound.data._generators import family_earliness, flow_shop, order_book, period_cost, tardiness
 from seqbound.problems import max_jobs
 from seqbound.problems._errors import InputError, unknown
 from seqbound.problems._instance import Instance
@@ -17,7 +17,10 @@ _GENERATORS: dict[str, Callable[..., Instance]] = {
     "period-cost": period_cost.generate,
     "family-earliness": family_earliness.generate,
     "flow-shop": flow_shop.generate,
+    "order-book": order_book.generate,
 }
+# The generators that are not named after their problem.
+OTHER_GENERATORS = {"order-book": "tardiness"}
 
 
 def _generator(problem: str) -> Callable[..., Instance]:
@@ -33,9 +36,12 @@ def parameters(problem: str) -> dict[str, Any]:
 
 
 def generate(problem: str, jobs: int, *, seed: int = 0, **params: float | str) -> Instance:
-    """A random instance from the generator of the problem's paper. `seqbound methods` lists `params`."""
+    """A random instance from the generator of the problem's paper, or an `"order-book"` for `tardiness`.
+
+    `seqbound methods` lists `params`.
+    """
     defaults = parameters(problem)
-    most = max_jobs(problem)
+    most = max_jobs(OTHER_GENERATORS.get(problem, problem))
     if not isinstance(jobs, int | np.integer) or not 1 <= jobs <= most:
         raise InputError(f"jobs: {problem} takes 1 to {most:,} jobs, found {jobs!r}")
     if not isinstance(seed, int | np.integer) or seed < 0:

@@ -100,12 +100,20 @@ def test_every_problem_ships_an_example():
     assert {seqbound.read(f"example:{name}").problem for name in examples()} == set(PROBLEMS)
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("problem", [*PROBLEMS, "order-book"])
 def test_a_generator_repeats_with_its_seed(problem):
     first, again, other = (seqbound.generate(problem, 12, seed=seed).jobs for seed in (1, 1, 2))
     assert first == again != other
     with pytest.raises(InputError, match="unknown parameter"):
         seqbound.generate(problem, 12, colour=3)
+
+
+def test_an_order_book_has_its_load_and_due_dates_by_the_day():
+    book = seqbound.generate("order-book", 300, load=1.4)
+    work, last = sum(job.duration + 0.35 for job in book.jobs), max(job.due for job in book.jobs)
+    assert book.problem == "tardiness" and work / last == pytest.approx(1.4, rel=0.03)
+    assert all(job.due % 16 == 0 for job in book.jobs)
+    assert any(job.duration * 3600 % 1 > 1e-6 for job in book.jobs)
 
 
 def test_the_public_sets_read():
