@@ -82,6 +82,7 @@ def solve(
     params: Mapping[str, float | str | Sequence[str]] | None = None,
     memory_limit: float | None = None,
     target: float | None = None,
+    then: str | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Find a schedule and prove a bound. Ctrl-C returns the best of both so far.
@@ -99,6 +100,9 @@ def solve(
         params: The method's parameters.
         memory_limit: Gigabytes for the bounds. The default is 2.
         target: Stop as soon as a schedule costs this or less.
+        then: For `tardiness`, a second goal among the schedules that cost no more, which gets the time
+            that is left: `"setup-time"`, `"makespan"`, `"completion"`, `"late-jobs"`, `"tardiness"` or
+            `"none"`. By default, `auto` without a target spends up to 2 s on the setup time.
         progress: Called ten times a second.
 
     Raises:
@@ -117,6 +121,7 @@ def solve(
         params=params,
         memory_limit=memory_limit,
         target=target,
+        then=then,
         progress=progress,
     )
     return Result(**vars(outcome))

@@ -30,6 +30,8 @@ class Result(Outcome):
         schedule: Rows of `job`, `start` and `end`, with `period`, or `stage` and `machine`.
         history: Both bounds over time: rows of `time`, `objective`, `lower_bound` and `source`.
         skipped: The jobs left out. None for a problem in which every job runs.
+        then: The second goal, if the run had one: its `term`, the schedule's `value`, and a `lower_bound`
+            that holds for every schedule that costs no more.
     """
 
     def plot(self) -> "Figure":

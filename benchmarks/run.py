@@ -10,10 +10,11 @@ import command_suites
 import peer_suites
 import scale_suites
 import search_suites
+import tie_suites
 
 SUITES = {
     name.replace("_", "-"): getattr(module, name)
-    for module in (search_suites, bound_suites, scale_suites, peer_suites, command_suites)
+    for module in (search_suites, bound_suites, scale_suites, tie_suites, peer_suites, command_suites)
     for name in module.__all__
 }
 

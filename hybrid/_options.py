@@ -33,6 +33,8 @@ class Options:
     params: Mapping[str, Any] | None = None
     memory_limit: float | None = None
     target: float | None = None
+    # None is the default of `seqbound.solve`. Runs that only measure the objective leave this as it is.
+    then: str | None = "none"
 
     def __post_init__(self) -> None:
         _require("time_limit", self.time_limit, Real, lambda value: value > 0, "seconds above 0")

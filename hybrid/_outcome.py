@@ -8,6 +8,7 @@ from seqbound.problems._instance import Instance
 from seqbound.problems._numbers import Number
 from seqbound.problems._several_machines import SeveralMachinesCore
 from seqbound.runtime._board import Board
+from seqbound.runtime._tie_board import TieBoard
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
@@ -34,12 +35,15 @@ class Outcome:
     schedule: list[dict[str, Any]] = field(repr=False)
     history: list[dict[str, Any]] = field(repr=False)
     skipped: list[str] | None = field(default=None, repr=False)
+    then: dict[str, Any] | None = field(default=None, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The result in the JSON format."""
         values = {each.name: getattr(self, each.name) for each in fields(self)}
         if self.skipped is None:
             del values["skipped"]
+        if not core(self.instance).has_terms:
+            del values["then"]
         return {"format": 1} | values | {"instance": self.instance.name}
 
 
@@ -72,7 +76,13 @@ def progress_of(board: Board[Instance]) -> Progress:
     return Progress(board.elapsed, board.time_limit, plain(best.cost), plain(lower), gap(best.cost, lower))
 
 
-def outcome_of(board: Board[Instance], method: str, seed: int, message: str | None = None) -> Outcome:
+def outcome_of(
+    board: Board[Instance],
+    method: str,
+    seed: int,
+    message: str | None = None,
+    ties: TieBoard[Instance] | None = None,
+) -> Outcome:
     instance, best, lower = board.instance, board.best, board.lower
     plain = core(instance).plain_cost
     status: Status
@@ -106,7 +116,17 @@ def outcome_of(board: Board[Instance], method: str, seed: int, message: str | No
             for event in list(board.history)
         ],
         skipped=skipped_ids(instance, best),
+        then=_then(ties, best) if ties and best else None,
     )
+
+
+def _then(ties: TieBoard[Instance], schedule: Schedule) -> dict[str, Any]:
+    checker, term = core(ties.instance), ties.term
+    return {
+        "term": term.value,
+        "value": checker.plain_term(term, checker.term(term, schedule)),
+        "lower_bound": checker.plain_term(term, ties.lower),
+    }
 
 
 def skipped_ids(instance: Instance, schedule: Schedule | None) -> list[str] | None:

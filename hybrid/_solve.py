@@ -18,6 +18,7 @@ from seqbound.hybrid._auto import GapDispatcher
 from seqbound.hybrid._claims import checked
 from seqbound.hybrid._options import Heuristic, Options
 from seqbound.hybrid._outcome import Outcome, Progress, outcome_of, progress_of
+from seqbound.hybrid._ties import second_goal
 from seqbound.problems import InfeasibleSchedule, InputError, Instance
 from seqbound.problems._core import core
 from seqbound.problems._errors import option, unknown
@@ -25,6 +26,7 @@ from seqbound.problems._features import Feature
 from seqbound.runtime import _runner, _stopwatch
 from seqbound.runtime._board import Board, Settings, Task
 from seqbound.runtime._runner import Dispatcher
+from seqbound.runtime._tie_board import TieBoard
 
 INTERRUPTED = "interrupted"
 NO_MODEL_SCHEDULE = "the model gave no schedule; allow more time, give a warm start, or use the method auto"
@@ -48,9 +50,12 @@ def solve(
     run = _Run(instance, method, Options(**options), progress)
     try:
         message = run.carry_out()
+        run.break_ties()
+        # The search for ties may have refuted a solver.
+        message = run.board.message or message
     except KeyboardInterrupt:
         message = INTERRUPTED
-    return outcome_of(run.board, run.name, int(run.options.seed), message)
+    return outcome_of(run.board, run.name, int(run.options.seed), message, run.ties)
 
 
 def post_cheap_facts(board: Board[Any]) -> None:
@@ -112,9 +117,11 @@ class _Run:
             parameters=self._heuristic.parse(options.params or {}),
         )
         target = -1 if options.target is None else Fraction(str(options.target)) * core(instance).cost_scale
-        self.board = Board(
-            instance, options.seconds(has_budget=self._heuristic.has_budget), math.floor(target)
-        )
+        self._time_limit = options.seconds(has_budget=self._heuristic.has_budget)
+        self._second_goal = goal = second_goal(instance, self.name, options)
+        reserve = goal.reserve(instance, self._time_limit) if goal else 0
+        self.board = Board(instance, self._time_limit - reserve, math.floor(target))
+        self.ties: TieBoard[Instance] | None = None
 
     def _refuse_outside_scope(self, instance: Instance) -> None:
         """`auto` supports what `search` does."""
@@ -163,6 +170,13 @@ class _Run:
             tasks = self._heuristic_tasks()
             self._work(Dispatcher(tasks), len(tasks))
         return board.message
+
+    def break_ties(self) -> None:
+        goal, threads = self._second_goal, self.options.thread_count
+        if goal is not None and self.board.best is not None:
+            self.ties = ties = goal.open_board(self.board, self.options, self._time_limit)
+            if not ties.is_settled:
+                _runner.run(ties, Dispatcher(goal.tasks(ties, self._settings, threads)), threads, self._watch)
 
     def _model_task(self) -> Task | None:
         options = self.options
@@ -214,8 +228,8 @@ class _Run:
         )
 
     def _work(self, dispatcher: Dispatcher, threads: int) -> None:
-        def watch() -> None:
-            if self._progress is not None:
-                self._progress(progress_of(self.board))
+        _runner.run(self.board, dispatcher, threads, self._watch)
 
-        _runner.run(self.board, dispatcher, threads, watch)
+    def _watch(self) -> None:
+        if self._progress is not None:
+            self._progress(progress_of(self.board)._replace(time_limit=self._time_limit))

@@ -13,6 +13,7 @@ from seqbound.problems._clock import Clock
 from seqbound.problems._errors import InfeasibleSchedule, InputError, listed
 from seqbound.problems._features import Feature, Scope
 from seqbound.problems._numbers import LARGEST, TOO_LARGE, BoolArray, IntArray, Number, plain
+from seqbound.problems._terms import Term
 
 Indices = Sequence[int] | np.ndarray
 Row = dict[str, Any]
@@ -42,6 +43,8 @@ class Core(ABC, Generic[Data]):
     problem: ClassVar[str]
     # The key of a schedule row that holds `Schedule.assignment`.
     assignment_key: ClassVar[str | None] = None
+    # Whether it measures every `Term`, so that a run can have a second goal.
+    has_terms: ClassVar[bool] = False
 
     ids: tuple[str, ...]
     # A named tuple of integer arrays, which kernels can take: times x `time_scale`, costs x `cost_scale`.
@@ -90,6 +93,15 @@ class Core(ABC, Generic[Data]):
     def rows(self, schedule: Schedule) -> list[Row]:
         """The `schedule` of a result."""
 
+    def term(self, term: Term, schedule: Schedule) -> int:
+        """A term's scaled value. A problem that `has_terms` overrides this."""
+        raise NotImplementedError(f"{self.problem} does not measure {term}")
+
+    def plain_term(self, term: Term, value: int) -> Number:
+        if term is Term.LATE_JOBS:
+            return plain(value, self.cost_scale // self.time_scale)
+        return self.plain_time(value) if term.is_time else self.plain_cost(value)
+
     def obstacle(self) -> str | None:
         """A simple proof that no schedule exists, in words, if there is one."""
         return None
@@ -114,9 +126,12 @@ class Core(ABC, Generic[Data]):
     def plain_cost(self, cost: int) -> Number:
         return plain(cost, self.cost_scale)
 
-    def refuse_overflow(self, time_span: int, *, may_be_infeasible: bool) -> None:
+    def cost_limit(self, *, may_be_infeasible: bool) -> int:
         # Heuristics charge the worst cost for each broken rule, and that sum must fit 64 bits too.
-        limit = min(LARGEST, 2**61 // (len(self.ids) + 1)) if may_be_infeasible else LARGEST
+        return min(LARGEST, 2**61 // (len(self.ids) + 1)) if may_be_infeasible else LARGEST
+
+    def refuse_overflow(self, time_span: int, *, may_be_infeasible: bool) -> None:
+        limit = self.cost_limit(may_be_infeasible=may_be_infeasible)
         if self.worst_cost >= limit or time_span >= LARGEST:
             raise InputError(
                 f"jobs: times or costs could reach {max(self.worst_cost, time_span):.1e} steps "

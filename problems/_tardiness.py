@@ -10,6 +10,7 @@ from seqbound.problems._features import Feature, present
 from seqbound.problems._inputs import Names, Numbers, SetupTable
 from seqbound.problems._instance import REQUIRED, Instance
 from seqbound.problems._numbers import BoolArray, IntArray, common_scale, total
+from seqbound.problems._terms import Term
 
 
 class TardinessData(NamedTuple):
@@ -27,6 +28,7 @@ class TardinessData(NamedTuple):
 
 class TardinessCore(OneMachineCore[TardinessData]):
     problem = "tardiness"
+    has_terms = True
 
     def _cost(self, order: list[int], assignment: list[int] | None) -> Schedule:
         data = self.data
@@ -42,6 +44,20 @@ class TardinessCore(OneMachineCore[TardinessData]):
             ends.append(time)
         setups = total(data.setup_cost[changes])
         return Schedule(order, tardiness + setups, ends, parts={"tardiness": tardiness, "setup": setups})
+
+    def term(self, term: Term, schedule: Schedule) -> int:
+        data, order = self.data, schedule.order
+        match term:
+            case Term.SETUP_TIME:
+                return total(data.setup_time[self._changes(order)])
+            case Term.MAKESPAN:
+                return schedule.end[-1]
+            case Term.COMPLETION:
+                return total(data.weight[order] * schedule.end)
+            case Term.LATE_JOBS:
+                return total(data.weight[order][data.due[order] < schedule.end])
+            case Term.TARDINESS:
+                return schedule.parts["tardiness"]
 
     def obstacle(self) -> str | None:
         return dead_end(self.ids, self.data.family, self.data.forbidden)

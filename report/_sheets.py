@@ -7,6 +7,7 @@ from typing import Any
 
 from seqbound.data._csv_text import guarded
 from seqbound.report import _verdict
+from seqbound.report._ties import tie_break
 from seqbound.report._views.parts import Column
 from seqbound.report._views.view import View
 
@@ -73,11 +74,15 @@ def _add_summary(book: Any, view: View) -> None:
     bold, left = book.add_format({"bold": True}), book.add_format({"align": "left"})
     _write(sheet, 0, 0, _verdict.title(view), book.add_format({"bold": True, "font_size": 16}))
     _write(sheet, 1, 0, words.headline, bold)
-    _write(sheet, 2, 0, words.detail, left)
+    wrapped = book.add_format({"text_wrap": True, "valign": "top"})
+    sheet.merge_range(2, 0, 2, 2, "", wrapped)
+    sheet.set_row(2, 15 * (1 + len(words.detail) // 110))
+    _write(sheet, 2, 0, words.detail, wrapped)
     rows: list[tuple[str, Any, str | None]] = [
         ("Status", outcome.status, _verdict.scope(view)),
         ("Objective", outcome.objective, view.goal),
         ("Lower bound", outcome.lower_bound, f"proved by {outcome.bound_source}"),
+        *_second_goal(view),
         *_verdict.facts(view)[1:],
         *_verdict.baselines(view),
         ("Method", outcome.method, f"seed {outcome.seed}, {outcome.runtime:.2f} s"),
@@ -92,6 +97,15 @@ def _add_summary(book: Any, view: View) -> None:
         sheet.insert_image(
             len(rows) + 5, 0, "gantt.png", {"image_data": picture, "description": "Gantt chart"}
         )
+
+
+def _second_goal(view: View) -> list[tuple[str, Any, str]]:
+    if (then := tie_break(view.outcome)) is None:
+        return []
+    return [
+        ("Second goal", then.value, view.with_unit(then.name) if then.is_time else then.name),
+        ("Its lower bound", then.lower_bound, f"for plans with no higher {view.goal}"),
+    ]
 
 
 def _add_sheet(book: Any, name: str) -> Any:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from seqbound.problems._errors import counted, listed
+from seqbound.report._ties import tie_break
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -85,6 +86,9 @@ def print_outcome(outcome: "Outcome") -> None:
         _fact(out, "Lower bound", number(outcome.lower_bound), f"proved by {outcome.bound_source}")
     if outcome.gap is not None:
         _fact(out, "Gap", percent(outcome.gap))
+    if then := tie_break(outcome):
+        proof = "proved least" if then.is_proved else f"lower bound {number(then.lower_bound)}"
+        _fact(out, "Then", f"{then.name} {number(then.value)}", f"{proof} among schedules that cost no more")
     _fact(out, "Time", f"{outcome.runtime:.2f} s", f"{outcome.method}, seed {outcome.seed}")
 
 

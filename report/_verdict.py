@@ -10,6 +10,7 @@ from seqbound.problems._errors import InfeasibleSchedule, counted
 from seqbound.problems._numbers import Number
 from seqbound.report._terminal import number
 from seqbound.report._text import day
+from seqbound.report._ties import tie_break
 from seqbound.report._views.parts import Fact
 from seqbound.report._views.view import View
 
@@ -49,13 +50,19 @@ def verdict(view: View) -> Words:
         return Words("No plan was found, but one may exist.", advice + _note(view))
     cost = f"Its {view.goal} is {number(outcome.objective)}"
     if outcome.status == "optimal":
-        return Words("This is the best possible plan.", f"{cost}, and it is proved that no plan has less.")
+        then = tie_break(outcome)
+        is_best = then is None or then.is_proved
+        headline = "This is the best possible plan." if is_best else f"No plan has a lower {view.goal}."
+        return Words(headline, f"{cost}, and it is proved that no plan has less.{_ties(view)}")
     detail = f"{cost}, and it is proved that no plan has less than {bound}"
     if outcome.gap > WIDE_GAP:
         detail += f": a gap of {_at_most(outcome.gap)}. A longer run of the default method may narrow it."
-        return Words("This plan keeps every rule, but a better one may exist.", detail + _note(view))
+        return Words(
+            "This plan keeps every rule, but a better one may exist.", detail + _ties(view) + _note(view)
+        )
     return Words(
-        f"No plan can beat this one by more than {_at_most(outcome.gap)}.", f"{detail}.{_note(view)}"
+        f"No plan can beat this one by more than {_at_most(outcome.gap)}.",
+        f"{detail}.{_ties(view)}{_note(view)}",
     )
 
 
@@ -101,6 +108,19 @@ def _at_most(gap: float) -> str:
     """Rounded up, so that the claim stays true."""
     steps = 100 if gap < 0.01 else 10
     return f"{max(1, math.ceil(round(gap * 100 * steps, 9))) / steps:g}%"
+
+
+def _ties(view: View) -> str:
+    if (then := tie_break(view.outcome)) is None:
+        return ""
+    value, bound = (
+        f"{number(each)} {view.unit if then.is_time else ''}".strip()
+        for each in (then.value, then.lower_bound)
+    )
+    opening = f" Its {then.name} is {value}, and"
+    if then.is_proved:
+        return f"{opening} it is proved that no plan has less without a higher {view.goal}."
+    return f"{opening} a plan with no higher {view.goal} may have less, but not less than {bound}."
 
 
 def _note(view: View) -> str:

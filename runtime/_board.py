@@ -165,6 +165,12 @@ class Board(Generic[AnyInstance]):
             self.history.append(Event(post.time, schedule.cost, self.lower, source))
         return True
 
+    def replace_best(self, schedule: Schedule) -> None:
+        """Take a checked schedule in place of the best, if it costs the same."""
+        with self._lock:
+            if schedule.cost == self.upper:
+                self.best = schedule
+
     def prove(self, bound: int, source: str, *, is_refutable: bool = False) -> None:
         """Post that no schedule costs less than `bound`. Past the worst cost, that proves infeasibility."""
         self._post_bound(_Post(self.elapsed, source, bound=int(bound), is_refutable=is_refutable))

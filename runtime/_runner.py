@@ -9,6 +9,7 @@ from typing import Any
 
 from seqbound.runtime import _stopwatch
 from seqbound.runtime._board import Board, Task
+from seqbound.runtime._tie_board import TieBoard
 
 WATCH_INTERVAL = 0.1
 # How long to wait for a slice that is still running when the time is up.
@@ -43,7 +44,9 @@ class Dispatcher:
         self.tasks.append(task)
 
 
-def run(board: Board[Any], dispatcher: Dispatcher, threads: int, watch: Callable[[], None]) -> None:
+def run(
+    board: Board[Any] | TieBoard[Any], dispatcher: Dispatcher, threads: int, watch: Callable[[], None]
+) -> None:
     """Work until the board is done or the tasks are. Ctrl-C is raised again once the threads have stopped."""
     pool = _ThreadPool(board, dispatcher, threads)
     try:
@@ -64,7 +67,7 @@ def run(board: Board[Any], dispatcher: Dispatcher, threads: int, watch: Callable
 
 
 class _ThreadPool:
-    def __init__(self, board: Board[Any], dispatcher: Dispatcher, threads: int) -> None:
+    def __init__(self, board: Board[Any] | TieBoard[Any], dispatcher: Dispatcher, threads: int) -> None:
         self.board, self.dispatcher = board, dispatcher
         self.errors: list[BaseException] = []
         self.all_ended = threading.Event()

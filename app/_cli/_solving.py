@@ -41,6 +41,14 @@ def solve(
     ] = None,
     params: Params = None,
     memory_limit: MemoryLimit = None,
+    then: Annotated[
+        str | None,
+        typer.Option(
+            metavar="TERM|none",
+            help="Break ties in the time left, by setup-time, makespan, completion, late-jobs or tardiness. "
+            "[default: for auto, up to 2 s on setup-time]",
+        ),
+    ] = None,
 ) -> None:
     """Find a schedule, a proved bound and the gap between them."""
     from seqbound.report import _terminal
@@ -65,6 +73,7 @@ def solve(
             warm_start=warm_start,
             params=named_values(params),
             memory_limit=memory_limit,
+            then=then,
             progress=line.show_run,
         )
     try:

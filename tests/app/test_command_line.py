@@ -54,6 +54,13 @@ def test_solve_prints_the_result_format_and_check_accepts_it(run):
     assert json.loads(run("check", DYEHOUSE, "plan.json", "--json").out)["objective"] == 8
 
 
+def test_then_names_a_second_goal_or_none(run):
+    then = json.loads(run("solve", DYEHOUSE, "--json", "--then", "late-jobs").out)["then"]
+    assert then["term"] == "late_jobs" and then["value"] == then["lower_bound"]
+    assert json.loads(run("solve", DYEHOUSE, "--json", "--then", "none").out)["then"] is None
+    assert "--then: unknown term" in run("solve", DYEHOUSE, "--then", "cheap").err
+
+
 def test_infeasibility_and_a_failed_check_exit_with_1(run, tmp_path):
     done = run("solve", CASES / "period-cost-two-islands.json")
     assert done.status == 1 and "infeasible" in done.out
