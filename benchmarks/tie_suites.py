@@ -9,7 +9,7 @@ __all__ = ["ties"]
 # Orders, products, load and seed.
 BOOKS = [
     (30, 6, 0.7, FRESH_SEED),
-    (120, 15, 0.6, 120),
+    (120, 15, 0.6, FRESH_SEED + 1),
     (120, 15, 0.8, FRESH_SEED),
     (300, 25, 0.7, FRESH_SEED),
     (1000, 40, 0.6, FRESH_SEED),
