@@ -1,7 +1,9 @@
 """How strong the bounds are, and what gets proved."""
 
+from fractions import Fraction
 from statistics import mean, median
 
+import numpy as np
 from harness import (
     CLASSES,
     FRESH_SEED,
@@ -23,16 +25,19 @@ __all__ = [
     "exact_models",
     "gaps_cicirello",
     "gaps_generated",
+    "gaps_order_books",
     "proofs_cicirello",
     "proofs_generated",
     "proofs_other_sets",
+    "proofs_twenty_jobs",
 ]
 
 GAP_HEADERS = ["Proved", "Median gap", "Mean gap", "Largest gap"]
+LOADS = (0.95, 1.1, 1.4)
 
 
 def _auto(suite: str, entries: list[Entry], seconds: float) -> list[Record]:
-    return measure(suite, runs(entries, "auto", time_limit=seconds, threads=2))
+    return measure(suite, runs(entries, "auto", time_limit=seconds, threads=2, memory_limit=1))
 
 
 def _gaps(records: list[Record]) -> list[str]:
@@ -117,3 +122,64 @@ def gaps_generated() -> None:
     for tau, record in zip((0.6, 0.75, 0.9), records, strict=True):
         rows.append([f"tardiness: 15 families, releases, tau {tau}", 200, "30 s", *_gaps([record])])
     print_table(["Problem", "Jobs", "Limit", *GAP_HEADERS], rows)
+
+
+def gaps_order_books() -> None:
+    """Books whose optimum is 0 are left out, since the first bound proves them."""
+    rows = []
+    for jobs in (20, 30, 60, 120, 300, 1000):
+        books = [
+            Entry(
+                seqbound.generate("order-book", jobs, seed=FRESH_SEED + 5 * at + k, load=load),
+                group=str(load),
+            )
+            for at, load in enumerate(LOADS)
+            for k in range(5)
+        ]
+        records = [each for each in _auto("gaps-order-books", books, 10) if each["objective"]]
+        by_load = [[each["gap"] for each in records if each["group"] == str(load)] for load in LOADS]
+        rows.append(
+            [
+                jobs,
+                proved(records),
+                f"{median(each['gap'] for each in records):.2%}",
+                *(f"{median(gaps):.2%}" if gaps else "all 0" for gaps in by_load),
+                f"{max(each['gap'] for each in records):.2%}",
+                f"{median(_gap_of_early_bound(each, 2) for each in records):.2%}",
+                longest(records),
+                f"{max(each['peak_memory'] for each in records) / 1e6:.0f} MB",
+            ]
+        )
+    loads = [f"At load {load}" for load in LOADS]
+    print_table(
+        ["Orders", "Proved", "Median gap", *loads, "Largest", "Bound of 2 s", "Longest", "Memory"], rows
+    )
+
+
+def _gap_of_early_bound(record: Record, seconds: float) -> float:
+    bound = max((each["lower_bound"] for each in record["history"] if each["time"] <= seconds), default=0)
+    return float(1 - bound / record["objective"])
+
+
+def proofs_twenty_jobs() -> None:
+    """Twenty jobs with a setup for each pair, in every class, and with times that have no common step."""
+    rows = []
+    for name, params in (("Setups", {}), ("Setups and releases", {"release_range": 0.7})):
+        entries = []
+        for k, settings in enumerate(CLASSES["tardiness"] * 2):
+            whole = seqbound.generate("tardiness", 20, seed=FRESH_SEED + k, **settings, **params)
+            noise = np.random.default_rng(FRESH_SEED + k).integers(0, 10**6, 20).tolist()
+            fine = seqbound.Tardiness(
+                [job.duration + Fraction(part, 10**6) for job, part in zip(whole.jobs, noise, strict=True)],
+                [job.due for job in whole.jobs],
+                weight=[job.weight for job in whole.jobs],
+                release=[job.release for job in whole.jobs],
+                setup_time=whole.to_dict()["setup_time"],
+                name=f"{whole.name}-fine",
+            )
+            entries.append(Entry(fine))
+        records = _auto("proofs-twenty-jobs", entries, 10)
+        rows.append(
+            [name, proved(records), f"{median(each['runtime'] for each in records):.2f} s", longest(records)]
+        )
+    print_table(["Instances", "Proved", "Median time", "Longest"], rows)

@@ -38,6 +38,9 @@ class SubsetProgram(NamedTuple):
 
     If `lag_has_cost`, a time that is one unit later adds at most one unit to the cost for each job that
     is left. Otherwise no saving makes up for it.
+
+    The last `ties` columns are no times. They are added to the cost, each infinitely smaller than the one
+    before.
     """
 
     root: IntArray
@@ -47,6 +50,17 @@ class SubsetProgram(NamedTuple):
     # The most children in which a label may add one job.
     ways: int = 1
     lag_has_cost: bool = True
+    ties: int = 0
+    # For a relaxation with jobs of its own: how many, and the instance's sequence for one of theirs.
+    jobs: int | None = None
+    translate: Callable[[IntArray], IntArray] | None = None
+
+
+class Swept(NamedTuple):
+    # On the root's sequences. It is at most `board.upper`.
+    bound: int
+    # Whether a wider sweep could give no more.
+    is_exact: bool
 
 
 class Layer(NamedTuple):
@@ -57,16 +71,27 @@ class Layer(NamedTuple):
     next: IntArray
 
 
+def most_width(jobs: int, columns: int, memory_limit: int) -> int:
+    """A unit of width takes six labels' room, and a step back in each layer."""
+    return memory_limit // (6 * 8 * (columns + 3) + 6 * jobs)
+
+
 def widths(jobs: int, columns: int, memory_limit: int) -> list[int]:
-    """The widths to try in turn. A unit of width takes six labels' room, and a step back in each layer."""
-    most = min(MOST_WIDTH, memory_limit // (6 * 8 * (columns + 3) + 5 * jobs))
+    """The widths to try in turn."""
+    most = min(MOST_WIDTH, most_width(jobs, columns, memory_limit))
     steps = [FIRST_WIDTH * WIDTH_GROWTH**power for power in range(8)]
     return [width for width in steps if 2 * width < most] + [max(1, most)] if jobs <= MOST_JOBS else []
 
 
-def sweep(board: Board[Instance], program: SubsetProgram, width: int) -> Generator[None, None, int]:
-    """Offer the best sequence found. Returns a bound on the root's sequences, at most `board.upper`."""
-    jobs = len(board.instance)
+def sweep(
+    board: Board[Instance], program: SubsetProgram, width: int, *, proves_as: str | None = None
+) -> Generator[None, None, Swept]:
+    """Offer the best sequence found.
+
+    With `proves_as`, the sweep is for the bound alone: it posts one after each layer, under that name,
+    and keeps no label above the lowest lost.
+    """
+    jobs = program.jobs or len(board.instance)
     labels, lost, trail = program.root[None, :], BEATEN, []
     chunk = max(1, min(width, SLICE_CHILDREN // (jobs * program.ways)))
     children = np.empty((chunk * jobs * program.ways, len(program.root)), np.int64)
@@ -75,21 +100,28 @@ def sweep(board: Board[Instance], program: SubsetProgram, width: int) -> Generat
         lag_cost = left if program.lag_has_cost else NO_LAG_ALLOWED
         layer, size = _empty_layer(room, len(program.root)), 0
         for low in range(0, len(labels), chunk):
-            count = program.expand(labels, low, min(len(labels), low + chunk), board.upper, children)
+            cutoff = min(lost, board.upper) if proves_as else board.upper
+            count = program.expand(labels, low, min(len(labels), low + chunk), cutoff, children)
             if size + count > room:
                 kept, lost = _narrow(layer.labels[:size], width, lost)
                 yield
                 layer.first.fill(-1)
-                size = _merge(kept, program.keys, lag_cost, layer, 0)
-            size = _merge(children[:count], program.keys, lag_cost, layer, size)
+                size = _merge(kept, program.keys, program.ties, lag_cost, layer, 0)
+            size = _merge(children[:count], program.keys, program.ties, lag_cost, layer, size)
             yield
         labels, lost = _narrow(layer.labels[:size], width, lost)
         if not len(labels):
-            return min(lost, board.upper)
-        trail.append((labels[:, PARENT].astype(np.int32), labels[:, JOB].astype(np.int8)))
+            return Swept(min(lost, board.upper), is_exact=lost >= board.upper)
+        trail.append((labels[:, PARENT].astype(np.int32), labels[:, JOB].astype(np.int16)))
+        if proves_as:
+            board.prove(min(lost, board.upper, int(labels[:, BOUND].min())), proves_as)
     best = int(labels[:, BOUND].argmin())
-    board.offer(_trace(trail, best), NAME, cost=int(labels[best, BOUND]))
-    return min(lost, board.upper)
+    order, cost = _trace(trail, best), int(labels[best, BOUND])
+    if program.translate is not None:
+        order = program.translate(order)
+        board.hint(order)
+    board.offer(order, NAME, cost=cost if jobs == len(order) else None)
+    return Swept(min(lost, cost, board.upper), is_exact=lost >= min(cost, board.upper))
 
 
 def _empty_layer(room: int, columns: int) -> Layer:
@@ -108,27 +140,30 @@ def _narrow(labels: IntArray, width: int, lost: int) -> tuple[IntArray, int]:
     return labels.take(kept, axis=0), lost
 
 
-def _trace(trail: list[tuple[np.ndarray, np.ndarray]], label: int) -> list[int]:
+def _trace(trail: list[tuple[np.ndarray, np.ndarray]], label: int) -> IntArray:
     order = []
     for parents, jobs in reversed(trail):
         order.append(int(jobs[label]))
         label = parents[label]
-    return order[::-1]
+    return np.array(order[::-1], np.int64)
 
 
 @helper
-def _dominates(label: IntArray, rival: IntArray, keys: int, lag_cost: int) -> bool:
+def _dominates(label: IntArray, rival: IntArray, keys: int, ties: int, lag_cost: int) -> bool:
     for column in range(DONE, DONE + keys):
         if label[column] != rival[column]:
             return False
     lag = 0
-    for column in range(DONE + keys, len(label)):
+    for column in range(DONE + keys, len(label) - ties):
         lag = max(lag, label[column] - rival[column])
-    return label[COST] + lag_cost * lag <= rival[COST] and not (lag and lag_cost == NO_LAG_ALLOWED)
+    excess = label[COST] + lag_cost * lag - rival[COST]
+    for column in range(len(label) - ties, len(label)):
+        excess = excess or label[column] - rival[column]
+    return excess <= 0 and not (lag and lag_cost == NO_LAG_ALLOWED)
 
 
 @kernel
-def _merge(children: IntArray, keys: int, lag_cost: int, layer: Layer, size: int) -> int:
+def _merge(children: IntArray, keys: int, ties: int, lag_cost: int, layer: Layer, size: int) -> int:
     """Add the children that no label dominates, and mark those that they dominate. Returns the new size."""
     for index in range(len(children)):
         child, mixed = children[index], 0
@@ -139,9 +174,9 @@ def _merge(children: IntArray, keys: int, lag_cost: int, layer: Layer, size: int
         rival = layer.first[chain]
         while rival >= 0:
             if layer.labels[rival, BOUND] < BEATEN:
-                if _dominates(layer.labels[rival], child, keys, lag_cost):
+                if _dominates(layer.labels[rival], child, keys, ties, lag_cost):
                     break
-                if _dominates(child, layer.labels[rival], keys, lag_cost):
+                if _dominates(child, layer.labels[rival], keys, ties, lag_cost):
                     layer.labels[rival, BOUND] = BEATEN
             rival = layer.next[rival]
         if rival < 0:

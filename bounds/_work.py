@@ -31,6 +31,16 @@ def measured(work: Work[None]) -> Work[int]:
     return done
 
 
+def as_work(task: Generator[None, None, Result], work_each: int) -> Work[Result]:
+    try:
+        while True:
+            next(task)
+            yield work_each
+    except StopIteration as stop:
+        result: Result = stop.value
+        return result
+
+
 def as_task(work: Work[Any]) -> Task:
     done = 0
     for amount in work:

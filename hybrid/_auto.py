@@ -13,6 +13,8 @@ HALF_LIFE = 1.0
 # Progress below this share of the gap is as good as none, so two stalled sides share evenly.
 NOTABLE = 0.05
 LEAST_SHARE = 0.25
+# Seconds in which both sides share evenly, since a strong bound takes a while to show.
+FAIR_START = 2.0
 # Seconds that the search has to find a model's warm start.
 HEAD_START = 0.3
 
@@ -72,9 +74,13 @@ class GapDispatcher(Dispatcher):
         self._seen = now, new_upper, new_lower = board.elapsed, board.upper, board.lower
         decay = 0.5 ** ((now - then) / HALF_LIFE)
         has_fallen = upper <= core(board.instance).worst_cost
-        self._upper_gain = self._upper_gain * decay + has_fallen * (upper - new_upper)
-        self._lower_gain = self._lower_gain * decay + new_lower - lower
-        floor = NOTABLE * max(1, new_upper - new_lower)
+        # The first gains dwarf all later ones, so neither side counts for more than the gap that is left.
+        gap = new_upper - new_lower
+        self._upper_gain = min(gap, self._upper_gain * decay + has_fallen * (upper - new_upper))
+        self._lower_gain = min(gap, self._lower_gain * decay + new_lower - lower)
+        floor = NOTABLE * max(1, gap)
+        if now < FAIR_START:
+            return min(1, threads / 2)
         rise, fall = max(self._lower_gain, floor), max(self._upper_gain, floor)
         return min(max(threads * rise / (rise + fall), LEAST_SHARE), 1, threads - LEAST_SHARE)
 

@@ -52,7 +52,7 @@ class _Prover:
             self._split(span)
         elif span.sweeps < len(self._widths):
             program = subsets.program(self._data, targets.setups, span)
-            bound = yield from _labels.sweep(self._board, program, self._widths[span.sweeps])
+            bound, _ = yield from _labels.sweep(self._board, program, self._widths[span.sweeps])
             targets.keep(span._replace(bound=max(span.bound, bound), sweeps=span.sweeps + 1))
             return _labels.NAME
         else:

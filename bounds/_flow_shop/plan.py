@@ -16,4 +16,4 @@ def run(board: Board[FlowShop], settings: Settings) -> Task:
         if board.is_settled:
             return
         program = subsets.program(data, dual.multipliers, dual.routes.onward)
-        board.prove((yield from _labels.sweep(board, program, width)), _labels.NAME)
+        board.prove((yield from _labels.sweep(board, program, width)).bound, _labels.NAME)

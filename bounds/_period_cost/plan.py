@@ -29,7 +29,7 @@ def run(board: Board[PeriodCost], settings: Settings) -> Task:
         completion = subsets.PathCompletion(
             multipliers=relaxation.multipliers, labels=relaxation.labels, rounding=relaxation.rounding
         )
-        bound = yield from _labels.sweep(board, subsets.program(data, completion), widths.pop(0))
+        bound, _ = yield from _labels.sweep(board, subsets.program(data, completion), widths.pop(0))
         board.prove(bound, _labels.NAME)
 
     for round_, longest in enumerate((0, *CYCLES)):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from seqbound.problems._changeovers import INITIAL
-from seqbound.problems._core import core
+from seqbound.problems._core import OneMachineData, core
 from seqbound.problems._numbers import IntArray, total
 from seqbound.problems._tardiness import Tardiness, TardinessData
 
@@ -26,10 +26,10 @@ def bound(instance: Tardiness) -> int:
         _layered(length, data.due - start, data.weight),
         _layered(length, data.due + unavoidable - start, data.weight) + total(data.weight * unavoidable),
     )
-    return tardiness + _setup_costs(data)
+    return tardiness + least_setup_costs(data)
 
 
-def least_setups(data: TardinessData, table: IntArray) -> tuple[IntArray, IntArray]:
+def least_setups(data: OneMachineData, table: IntArray) -> tuple[IntArray, IntArray]:
     """For each family, the least entry of `table` before any of its jobs, and before the first of them."""
     members = np.bincount(data.family, minlength=table.shape[1])
     allowed = ~data.forbidden & np.append(members > 0, True)[:, None]
@@ -39,7 +39,7 @@ def least_setups(data: TardinessData, table: IntArray) -> tuple[IntArray, IntArr
     return np.where(may_repeat, np.minimum(first, table.diagonal()), first), first
 
 
-def _setup_costs(data: TardinessData) -> int:
+def least_setup_costs(data: TardinessData) -> int:
     if not data.setup_cost.any():
         return 0
     each, first = least_setups(data, data.setup_cost)

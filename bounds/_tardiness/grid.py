@@ -36,7 +36,7 @@ class TimeGrid(NamedTuple):
     horizon: int
 
 
-def exact_step(data: TardinessData) -> int:
+def exact_step(data: TardinessData | TimeGrid) -> int:
     """The longest step that loses nothing."""
     times = (data.duration, data.release, data.setup_time.ravel())
     return math.gcd(*(int(np.gcd.reduce(values)) for values in times)) or 1
@@ -54,6 +54,10 @@ def on_grid(data: TardinessData, step: int, left_out: BoolArray) -> TimeGrid:
         duration=data.duration // step, release=data.release // step, setup_time=setup_time // step
     )
     left_out = left_out | (data.duration + least_setups(data, data.setup_time)[0][data.family] == 0)
+    return _grid(data, step, left_out)
+
+
+def _grid(data: TardinessData, step: int, left_out: BoolArray) -> TimeGrid:
     jobs = np.lexsort((-data.weight, data.duration, data.due))
     jobs = jobs[~left_out[jobs]]
     data = _only(_with_shortcuts(data, left_out), jobs)
@@ -108,3 +112,8 @@ def marginal_costs(grid: TimeGrid, order: IntArray) -> NDArray[np.float64]:
         tardy_weight * tardiness + delayed * usual_length * grid.step + grid.setup_cost[changes].mean()
     )
     return costs
+
+
+def exact_grid(data: TardinessData, left_out: BoolArray) -> TimeGrid:
+    """Without the given jobs, but with exact times. Its arcs may have length zero."""
+    return _grid(data, 1, left_out)

@@ -1,40 +1,24 @@
-"""The strong bounds for tardiness, chosen by size and cheapest first."""
-
-import math
-from collections.abc import Iterator
+"""The strong bounds for tardiness, chosen by size and by how fine the times are, and cheapest first."""
 
 import numpy as np
 
-from seqbound.bounds._multipliers import Ascent
-from seqbound.bounds._tardiness import subsets
-from seqbound.bounds._tardiness.arc_ranges import Topology, by_families, by_jobs
-from seqbound.bounds._tardiness.dense import BYTES_PER_CELL, DenseNetwork
-from seqbound.bounds._tardiness.grid import TimeGrid, exact_step, marginal_costs, on_grid
-from seqbound.bounds._tardiness.relaxation import Goal, Patience, order_on
-from seqbound.bounds._tardiness.sublimation import close_gap
+from seqbound.bounds._tardiness import capacity, grid_proof, subsets
+from seqbound.bounds._tardiness.buckets import proof as bucket_proof
 from seqbound.bounds._work import Work, as_task
 from seqbound.problems._core import core
 from seqbound.problems._tardiness import Tardiness
 from seqbound.runtime._board import Board, Settings, Task
 
-# The subset program goes first up to this many jobs, and last up to that many.
-FEW_JOBS, SEVERAL_JOBS = 16, 24
-MOST_JOBS = 600
-# A first grid has about this many steps for each job, and each later one is finer by this factor.
-FIRST_STEPS_PER_JOB, REFINEMENT = 300, 8
-# Rounding loses half a step of each job, so a grid with fewer steps in a mean duration is of no use.
-LEAST_STEPS_PER_JOB = 4
-# The first network stays below this, however much memory is allowed.
-FIRST_MEMORY = 280 * 10**6
-# Up to this many jobs, the first network has every arc.
-FULL_DETAIL_JOBS = 80
-# Beyond, it lists this many predecessors of each job, and each later one more by this factor.
-NEAREST, WIDENING = 24, 4
-# Family hubs pay where families have at least this many jobs on average.
-FAMILY_SIZE = 3
-# How far the multipliers may have to move, as a share of their mean: from the first guess, and later.
-FIRST_SPREAD, LATER_SPREAD = 0.1, 0.01
-PATIENCE = Patience(steps=30, share=0.02)
+# The subset program goes first, without multipliers, up to this many jobs and this width.
+FEW_JOBS, PLAIN_WIDTH = 16, 5_000
+# Up to here it ends the search sooner than sublimation, whatever the numbers.
+SEVERAL_JOBS = 25
+# With whole times and no more jobs than this, sublimation is the stronger.
+SUBLIMATION_JOBS = 100
+# Before sublimation has had its turn, the subset program stops at this many labels.
+TRIAL_LABELS = 2_000_000
+# Buckets list every pair of families, so they suit families of this mean size, or up to that many jobs.
+FAMILY_SIZE, SINGLE_JOBS = 1.5, 50
 
 
 def run(board: Board[Tardiness], settings: Settings) -> Task:
@@ -42,71 +26,24 @@ def run(board: Board[Tardiness], settings: Settings) -> Task:
 
 
 def _prove(board: Board[Tardiness], memory: int) -> Work[None]:
-    jobs = len(board.instance)
+    instance = board.instance
+    jobs, families = len(instance), len(np.unique(core(instance).data.family))
     if jobs <= FEW_JOBS:
-        yield from subsets.solve(board, memory)
-    if jobs <= MOST_JOBS:
-        yield from relax(board, memory)
-    if FEW_JOBS < jobs <= SEVERAL_JOBS and not board.is_settled:
-        yield from subsets.solve(board, memory)
-
-
-def relax(board: Board[Tardiness], memory: int) -> Work[None]:
-    """Solve ever finer grids, until one proves the optimum or is too hard."""
-    for grid in _grids(board.instance, memory):
-        if board.is_settled or not (yield from solve_grid(board, grid, memory)):
-            return
-
-
-def _grids(instance: Tardiness, memory: int) -> Iterator[TimeGrid]:
-    data, jobs, exact = core(instance).data, len(instance), exact_step(core(instance).data)
-
-    def step_for(times: float) -> int:
-        return exact * max(1, math.ceil(core(instance).horizon / max(1, times) / exact))
-
-    bytes_per_time = BYTES_PER_CELL * (jobs + 3)
-    finest = step_for(memory / 2 / bytes_per_time)
-    step = max(finest, step_for(min(FIRST_STEPS_PER_JOB * jobs, FIRST_MEMORY / bytes_per_time)))
-    # Unless changeovers cost something or are forbidden, a job without weight can run last.
-    idle = (data.weight == 0) & (not data.setup_cost.any() and not data.forbidden.any())
-    steps = [step]
-    while steps[-1] > finest:
-        steps.append(max(finest, steps[-1] // REFINEMENT // exact * exact))
-    for step in steps:
-        if step == exact or step * LEAST_STEPS_PER_JOB <= data.duration.mean():
-            yield on_grid(data, step, idle)
-    if finest == exact and idle.any():
-        yield on_grid(data, exact, np.zeros_like(idle))
-
-
-def solve_grid(board: Board[Tardiness], grid: TimeGrid, memory: int) -> Work[bool]:
-    """Post bounds from one grid, and return whether it has given all that it can."""
-    jobs = len(grid.duration)
-    if not jobs:
-        return True
-    multipliers, spread = marginal_costs(grid, order_on(grid, board)), FIRST_SPREAD
-    for topology in _topologies(grid):
-        goal, network = Goal(board, grid, "lagrangian"), DenseNetwork(grid, (yield from topology))
-        ascent = Ascent(multipliers, np.full(jobs, abs(multipliers.mean()) * spread + 1))
-        yield from goal.tune(network, ascent, PATIENCE)
-        if goal.is_over:
-            return True
-        multipliers, spread = ascent.best_point, LATER_SPREAD
-    return (yield from close_gap(board, network, ascent, memory - network.memory))
-
-
-def _topologies(grid: TimeGrid) -> Iterator[Work[Topology]]:
-    """Networks of rising strength and cost. Each passes its multipliers on to the next."""
-    jobs, families = len(grid.duration), grid.setup_time.shape[1]
-    if jobs <= FULL_DETAIL_JOBS:
-        yield by_jobs(grid, jobs)
-    elif jobs >= FAMILY_SIZE * families:
-        if jobs > FULL_DETAIL_JOBS * families:
-            yield by_jobs(grid, 0)
-        yield by_families(grid)
+        yield from subsets.solve_plainly(board, memory, PLAIN_WIDTH)
+    elif jobs > SEVERAL_JOBS:
+        yield from capacity.prove(board)
+    has_buckets, has_grids = bucket_proof.fits(jobs, families, memory), jobs <= grid_proof.MOST_JOBS
+    is_exact = has_grids and grid_proof.is_exact_at_once(instance, memory)
+    has_families = jobs >= FAMILY_SIZE * families
+    if is_exact:
+        buckets_first = jobs <= SEVERAL_JOBS or (has_families and jobs > SUBLIMATION_JOBS)
     else:
-        nearest = NEAREST
-        while nearest < jobs / 2:
-            yield by_jobs(grid, nearest)
-            nearest *= WIDENING
-        yield by_jobs(grid, jobs)
+        buckets_first = has_families or jobs <= SINGLE_JOBS or not has_grids
+    if has_buckets and buckets_first:
+        is_trial = is_exact and jobs > SEVERAL_JOBS
+        yield from bucket_proof.prove(board, memory, TRIAL_LABELS / jobs if is_trial else np.inf)
+        has_buckets = is_trial
+    if has_grids:
+        yield from grid_proof.relax(board, memory)
+    if has_buckets:
+        yield from bucket_proof.prove(board, memory)

@@ -55,7 +55,7 @@ class Goal:
         self._board.prove(min(self.bound, self.cutoff), self._name)
         if not self.is_over and not self.shortfall(path).any():
             self.is_solved = network.has_true_arcs
-            self._board.offer(order := self._completed(path.jobs), self._name)
+            self._board.offer(order := completed(self._board, self._grid, path.jobs), self._name)
             self._board.hint(order)
         return path
 
@@ -83,22 +83,24 @@ class Goal:
         jobs, first = np.unique(path.jobs, return_index=True)
         place = np.argsort(order_on(self._grid, self._board)).astype(float)
         place[jobs] = first
-        self._board.hint(self._completed(np.argsort(place, kind="stable")))
+        self._board.hint(completed(self._board, self._grid, np.argsort(place, kind="stable")))
 
-    def _completed(self, jobs: IntArray) -> IntArray:
-        """Add the jobs that the grid left out: where they delay nothing, or else at the end."""
-        data, order = core(self._board.instance).data, self._grid.original[jobs]
-        spare = np.setdiff1d(np.arange(len(data.duration)), order)
-        complete, old = [], INITIAL
-        for job in order:
-            new, via = data.family[job], data.family[spare]
-            detour = data.setup_time[old, via] + data.duration[spare] + data.setup_time[via, new]
-            if spare.size and detour.min() <= data.setup_time[old, new]:
-                complete.append(spare[detour.argmin()])
-                spare = np.delete(spare, detour.argmin())
-            complete.append(job)
-            old = new
-        return np.array([*complete, *spare], np.int64)
+
+def completed(board: Board[Tardiness], grid: TimeGrid, jobs: IntArray) -> IntArray:
+    """A sequence of the grid, with the jobs that it left out: where they delay nothing, or at the end."""
+    data, order, best = core(board.instance).data, grid.original[jobs], board.best_order()
+    spare = np.argsort(data.due, kind="stable") if best is None else best
+    spare = spare[~np.isin(spare, order)]
+    complete, old = [], INITIAL
+    for job in order:
+        new, via = data.family[job], data.family[spare]
+        detour = data.setup_time[old, via] + data.duration[spare] + data.setup_time[via, new]
+        if spare.size and detour.min() <= data.setup_time[old, new]:
+            complete.append(spare[detour.argmin()])
+            spare = np.delete(spare, detour.argmin())
+        complete.append(job)
+        old = new
+    return np.array([*complete, *spare], np.int64)
 
 
 def order_on(grid: TimeGrid, board: Board[Tardiness]) -> IntArray:

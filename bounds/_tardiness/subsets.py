@@ -1,133 +1,196 @@
-"""Solves small instances with exact times, by a dynamic program over the set of jobs that run first.
+"""A dynamic program with exact times, over the set of jobs that run first (see `bounds/_labels.py`).
 
-A label is an order of a set: its end time and cost. It extends the labels of the sets with one job less. Of
-two labels with the same set and last family, one is dropped if no completion can make it the better.
+A label is an order of a set. It dominates another with the same set and last family if it ends no later and
+costs no more. A `Completion` bounds what the other jobs cost, which is what takes the program past 20 jobs.
+
+Two rules spare labels. Both swap two jobs of one family, which changes no setup:
+
+- Neighbours do not run in the order that `should_swap` rejects.
+- A job waits for one that is no longer, no lighter and due no later (Emmons, 1969). A shorter one may also be
+  due later, once it is overdue. With releases, only jobs of the same duration can trade places.
+
+Dominance and these rules must not each discard an optimum in favour of one that another discards. So all
+minimise one order of schedules: by cost, then by setup time, then by the pairs of jobs out of due-date order.
 """
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from seqbound.bounds._tardiness.cheap import least_setups
-from seqbound.bounds._work import SLICE, Work
+from seqbound.bounds._labels import BOUND, COST, DONE, JOB, NAME, PARENT, SubsetProgram, most_width, sweep
+from seqbound.bounds._tardiness.buckets.completion import Completion, plain_completion
+from seqbound.bounds._tardiness.dominance import end_after, should_swap, tardiness_cost
+from seqbound.bounds._tardiness.grid import TimeGrid, exact_grid
+from seqbound.bounds._tardiness.overload import Overload, overload_cost, overload_of
+from seqbound.bounds._work import SLICE, Work, as_work
 from seqbound.problems._changeovers import INITIAL
 from seqbound.problems._core import core
-from seqbound.problems._numbers import IntArray
-from seqbound.problems._tardiness import Tardiness, TardinessData
+from seqbound.problems._numbers import BoolArray, IntArray
+from seqbound.problems._tardiness import Tardiness
 from seqbound.runtime._board import Board
 from seqbound.runtime._jit import helper, int64, kernel
 
-NAME = "subset-dp"
-# An order of a set of jobs: when it ends, its cost, its last job, and the label of the jobs before that.
-LABEL = np.dtype([("end", np.int64), ("cost", np.int64), ("job", np.int32), ("parent", np.int32)])
-MOST_LABELS = 30_000_000
-OUT_OF_ROOM = -1
+# A label's columns after the words of its set, counted from its end.
+FAMILY, END, SETUP_TIME, INVERSIONS = range(-4, 0)
+WORD = 63
+# The first sweeps also look for a better schedule. They take about this many labels in all.
+FIRST_LABELS, SEARCHING_LABELS = 8_000, 100_000
+GROWTH = 3
 
 
-class SubsetLabels(NamedTuple):
-    """The labels of the set with bit mask s are labels[first[s] : first[s + 1]]."""
+class Precedences(NamedTuple):
+    """By [job, word]: the set of jobs that it waits for always, and once they are overdue."""
 
-    labels: NDArray[np.void]
-    first: NDArray[np.int32]
-    by_family: IntArray
-    least_setup: IntArray
+    always: IntArray
+    if_overdue: IntArray
 
 
-def solve(board: Board[Tardiness], memory: int) -> Work[None]:
-    """Post the optimum or infeasibility, or nothing if the labels do not fit."""
-    data, sets = core(board.instance).data, 2 ** len(board.instance)
-    room = min(MOST_LABELS, (memory - 4 * sets) // LABEL.itemsize)
-    if room < 1:
-        return
-    least_setup = least_setups(data, data.setup_time)[0][data.family]
-    table = SubsetLabels(
-        np.empty(room, LABEL), np.zeros(sets + 1, np.int32), np.argsort(data.family), least_setup
+def program(
+    grid: TimeGrid, completion: Completion, translate: Callable[[IntArray], IntArray]
+) -> SubsetProgram:
+    """`grid` has exact times."""
+    jobs = len(grid.duration)
+    root = np.zeros(DONE + -(-jobs // WORD) - FAMILY, np.int64)
+    root[FAMILY] = INITIAL
+    return SubsetProgram(
+        root=root,
+        keys=len(root) + END - DONE,
+        expand=partial(
+            _expand, grid, completion, _precedences(grid), overload_of(grid), np.empty(jobs, np.int64)
+        ),
+        lag_has_cost=False,
+        ties=2,
+        jobs=jobs,
+        translate=translate,
     )
-    table.labels[0], table.first[1] = (0, 0, -1, -1), 1
-    done = 1
-    while done < sets:
-        done = _label_sets(data, table, done, board.upper)
-        if done == OUT_OF_ROOM:
-            return
-        yield SLICE
-    complete = table.labels[table.first[-2] : table.first[-1]]
-    if len(complete):
-        label, order = complete[complete["cost"].argmin()], []
-        cost = int(label["cost"])
-        while label["parent"] >= 0:
-            order.append(label["job"])
-            label = table.labels[label["parent"]]
-        board.offer(order[::-1], NAME, cost=cost)
-    board.prove(board.upper, NAME)
 
 
-@kernel
-def _label_sets(data: TardinessData, table: SubsetLabels, done: int, cutoff: int) -> int:
-    """Label the sets from `done` on for one slice, and return the next."""
-    labels, work = table.labels, 0
-    while done < len(table.first) - 1 and work < SLICE:
-        waiting_weight = 0
-        for job in range(len(data.weight)):
-            waiting_weight += 0 if done >> job & 1 else data.weight[job]
-        # Labels compete with those from `rivals` on, which end in the same family.
-        rivals = count = int64(table.first[done])
-        for job in table.by_family:
-            if not done >> job & 1:
-                continue
-            family, rest = data.family[job], done ^ (1 << job)
-            if rivals < count and data.family[labels[rivals].job] != family:
-                rivals = count
-            for parent in range(table.first[rest], table.first[rest + 1]):
-                before = labels[parent]
-                old = data.family[before.job] if rest else INITIAL
-                end = max(before.end + data.setup_time[old, family], data.release[job]) + data.duration[job]
-                cost = (
-                    before.cost
-                    + data.setup_cost[old, family]
-                    + data.weight[job] * max(0, end - data.due[job])
-                )
-                work += 8 + count - rivals
-                if data.forbidden[old, family] or _is_beaten(table, rivals, count, end, cost, waiting_weight):
-                    continue
-                if cost + _least_to_come(data, table, done, end) >= cutoff:
-                    continue
-                count = _drop_beaten(table, rivals, count, end, cost, waiting_weight)
-                if count == len(labels):
-                    return OUT_OF_ROOM
-                new = labels[count]
-                new.end, new.cost, new.job, new.parent = end, cost, job, parent
-                count += 1
-        done += 1
-        table.first[done] = count
-        work += 2 * len(data.weight)
-    return done
+def solve_plainly(board: Board[Tardiness], memory: int, width: int) -> Work[bool]:
+    """Without multipliers, which for a few jobs take longer to tune than they save."""
+    grid = exact_grid(core(board.instance).data, np.zeros(len(board.instance), np.bool_))
+    labels = program(grid, plain_completion(grid), grid.original.take)
+    return solve(board, labels, min(width, most_width(len(grid.due), len(labels.root), memory)))
 
 
-@helper
-def _is_beaten(table: SubsetLabels, start: int, stop: int, end: int, cost: int, waiting_weight: int) -> bool:
-    """Ending later costs at most the weight of the waiting jobs for each unit of time."""
-    for rival in range(start, stop):
-        if table.labels[rival].cost + max(0, table.labels[rival].end - end) * waiting_weight <= cost:
-            return True
+def solve(
+    board: Board[Tardiness], labels: SubsetProgram, widest: int, is_over: Callable[[], bool] = bool
+) -> Work[bool]:
+    """Post the bounds of ever wider sweeps, and return whether one was exact."""
+    jobs = labels.jobs or 1
+    width = max(20, FIRST_LABELS // jobs)
+    while widest > 0 and not board.is_settled and not is_over():
+        width = min(width, widest)
+        task = sweep(board, labels, width, proves_as=NAME if width * jobs > SEARCHING_LABELS else None)
+        swept = yield from as_work(task, min(SLICE // 8, 40 * jobs * width))
+        board.prove(swept.bound, NAME)
+        if swept.is_exact or width == widest:
+            return swept.is_exact
+        width *= GROWTH
     return False
 
 
-@helper
-def _drop_beaten(table: SubsetLabels, start: int, stop: int, end: int, cost: int, waiting_weight: int) -> int:
-    count = start
-    for rival in range(start, stop):
-        if cost + max(0, end - table.labels[rival].end) * waiting_weight > table.labels[rival].cost:
-            table.labels[count] = table.labels[rival]
+def _precedences(grid: TimeGrid) -> Precedences:
+    job, other = np.ogrid[: len(grid.due), : len(grid.due)]
+    may_trade = (grid.family[other] == grid.family[job]) & (grid.weight[other] >= grid.weight[job])
+    is_shorter = (grid.duration[other] < grid.duration[job]) & (not grid.release.any())
+    is_alike = (grid.duration[other] == grid.duration[job]) & (grid.release[other] <= grid.release[job])
+    return Precedences(
+        always=_sets(may_trade & (is_shorter | is_alike) & (other < job)),
+        if_overdue=_sets(may_trade & is_shorter & (grid.weight[other] > 0) & (other > job)),
+    )
+
+
+def _sets(members: BoolArray) -> IntArray:
+    padded = np.pad(members, ((0, 0), (0, -members.shape[1] % WORD)))
+    return padded.reshape(len(members), -1, WORD) @ (1 << np.arange(WORD))
+
+
+@kernel
+def _expand(
+    grid: TimeGrid,
+    completion: Completion,
+    precedences: Precedences,
+    overload: Overload,
+    left: IntArray,
+    labels: IntArray,
+    low: int,
+    high: int,
+    cutoff: int,
+    children: IntArray,
+) -> int:
+    count, last_bucket = 0, len(completion.unit) - 1
+    for parent in range(low, high):
+        label = labels[parent]
+        if label[BOUND] >= cutoff:
+            continue
+        waiting = _list_left(label, left)
+        owed_now = completion.owed[min(label[END] // completion.step, last_bucket)]
+        owed = _sum(owed_now, left, waiting)
+        for place in range(waiting):
+            job = left[np.uint64(place)]
+            family = grid.family[np.uint64(job)]
+            end = end_after(grid, label[FAMILY], label[END], job)
+            cost = label[COST] + grid.setup_cost[label[FAMILY], family] + tardiness_cost(grid, job, end)
+            bucket = np.uint64(min(end // completion.step, last_bucket))
+            bound = cost + completion.ended[bucket, np.uint64(job)] - completion.allowance[bucket]
+            bound += completion.unit[bucket] * (end % completion.step)
+            if waiting > 1 and bound + owed - owed_now[np.uint64(job)] > cutoff - 1:
+                continue
+            if grid.forbidden[label[FAMILY], family] or _must_wait(grid, precedences, label, job, end):
+                continue
+            if family == label[FAMILY] and should_swap(grid, label[JOB], job, end):
+                continue
+            bound += _sum(completion.owed[bucket], left, waiting) - completion.owed[bucket, job]
+            if cost >= cutoff or (waiting > 1 and bound > cutoff - 1):
+                continue
+            bound = max(bound, cost + overload_cost(grid, overload, left, waiting, job, end))
+            if waiting > 1 and bound > cutoff - 1:
+                continue
+            child = children[count]
             count += 1
+            for column in range(DONE, len(label)):
+                child[column] = label[column]
+            child[BOUND] = cost if waiting == 1 else max(cost, int(np.ceil(bound)))
+            child[COST], child[PARENT], child[JOB], child[END], child[FAMILY] = cost, parent, job, end, family
+            child[DONE + job // WORD] |= 1 << job % WORD
+            child[SETUP_TIME] += grid.setup_time[label[FAMILY], family]
+            child[INVERSIONS] += place
     return count
 
 
 @helper
-def _least_to_come(data: TardinessData, table: SubsetLabels, done: int, time: int) -> int:
-    cost = 0
-    for job in range(len(data.weight)):
-        if not done >> job & 1:
-            end = max(time + table.least_setup[job], data.release[job]) + data.duration[job]
-            cost += data.weight[job] * max(0, end - data.due[job])
-    return cost
+def _list_left(label: IntArray, left: IntArray) -> int:
+    count = 0
+    for first in range(0, len(left), WORD):
+        undone = ~label[DONE + first // WORD] & (1 << WORD) - 1
+        for job in range(first, min(len(left), first + WORD) if undone else first):
+            left[np.uint64(count)] = job
+            count += undone & 1
+            undone >>= 1
+    return int64(count)
+
+
+@helper
+def _sum(values: np.ndarray, jobs: IntArray, count: int) -> float:
+    # Two sums halve the wait for the previous addition.
+    even = odd = 0.0
+    for at in range(1, count, 2):
+        even += values[np.uint64(jobs[np.uint64(at - 1)])]
+        odd += values[np.uint64(jobs[np.uint64(at)])]
+    return even + odd + (values[jobs[count - 1]] if count % 2 else 0.0)
+
+
+@helper
+def _must_wait(grid: TimeGrid, precedences: Precedences, label: IntArray, job: int, end: int) -> bool:
+    for word in range(precedences.always.shape[1]):
+        if precedences.always[job, word] & ~label[DONE + word]:
+            return True
+    if end > grid.due[job]:
+        # Jobs are numbered by due date, so the first that is left decides.
+        for word in range(job // WORD, precedences.always.shape[1]):
+            rivals = precedences.if_overdue[job, word] & ~label[DONE + word]
+            if rivals:
+                return bool(grid.due[word * WORD + int(np.log2(rivals & -rivals) + 0.5)] < end)
+    return False

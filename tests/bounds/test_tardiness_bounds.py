@@ -1,13 +1,11 @@
 """No tardiness bound may pass the optimum, and the exact ones must reach it."""
 
-from functools import cache
-
 import numpy as np
 import pytest
 
 from seqbound.bounds import _work as work
 from seqbound.bounds._multipliers import Ascent
-from seqbound.bounds._tardiness import arc_ranges, cheap, plan, subsets
+from seqbound.bounds._tardiness import arc_ranges, cheap, grid_proof, plan
 from seqbound.bounds._tardiness.dense import DenseNetwork
 from seqbound.bounds._tardiness.grid import on_grid
 from seqbound.bounds._tardiness.relaxation import Goal, Patience
@@ -16,7 +14,8 @@ from seqbound.data._read import read
 from seqbound.problems import Tardiness
 from seqbound.problems._core import core
 from seqbound.runtime._board import DEFAULT_MEMORY_LIMIT, Board, Settings
-from support import brute_force, case, finish, public_data, random_instance, returned
+from support import brute_force, case, finish, public_data, returned
+from tardiness_optima import Doubter, by_subsets, solved, with_poor_start
 
 MEMORY = DEFAULT_MEMORY_LIMIT
 TOPOLOGIES = {
@@ -25,46 +24,6 @@ TOPOLOGIES = {
     "hub": lambda grid: arc_ranges.by_jobs(grid, 0),
     "families": arc_ranges.by_families,
 }
-
-
-@cache
-def solved(seed, jobs=None):
-    """An instance and its optimum, which is past the worst cost if it is infeasible.
-
-    Beyond brute force, the subset program gives the optimum. The first test holds it to brute force.
-    """
-    instance = random_instance("tardiness", seed, jobs)
-    if jobs:
-        return instance, by_subsets(instance).lower
-    optimum = brute_force(instance)
-    return instance, core(instance).worst_cost + 1 if optimum is None else optimum
-
-
-def by_subsets(instance):
-    board = Board(instance)
-    finish(subsets.solve(board, MEMORY))
-    return board
-
-
-def with_poor_start(instance):
-    board = Board(instance)
-    board.offer(range(len(instance)), "start")
-    return board
-
-
-class Doubter(Board):
-    """Its cutoff stays just above the optimum: pruning is at its hardest, and a slip gives a false bound."""
-
-    def __init__(self, instance, optimum):
-        super().__init__(instance)
-        self.optimum = optimum
-
-    @property
-    def upper(self):
-        return min(self.optimum, core(self.instance).worst_cost) + 1
-
-    def offer(self, order, source, **_):
-        return False
 
 
 def whole_grid(instance, step=1):
@@ -95,7 +54,7 @@ def test_sublimation_reaches_the_optimum_from_a_poor_start_or_none(start):
     for seed in range(80):
         instance, optimum = solved(seed, 9 if seed % 2 else None)
         board = start(instance)
-        finish(plan.relax(board, MEMORY))
+        finish(grid_proof.relax(board, MEMORY))
         assert board.lower <= optimum, seed
         if core(instance).data.duration.all():
             assert board.lower == board.upper == optimum, seed
@@ -103,12 +62,14 @@ def test_sublimation_reaches_the_optimum_from_a_poor_start_or_none(start):
 
 @pytest.mark.parametrize("topology", TOPOLOGIES)
 def test_pruning_and_dominance_keep_an_optimal_schedule(topology, monkeypatch):
-    monkeypatch.setattr(plan, "_topologies", lambda grid: [TOPOLOGIES[topology](grid)])
+    monkeypatch.setattr(grid_proof, "_topologies", lambda grid: [TOPOLOGIES[topology](grid)])
     for seed in range(60):
         instance, optimum = solved(seed, 10)
         board = Doubter(instance, optimum)
-        finish(plan.relax(board, MEMORY))
+        finish(grid_proof.relax(board, MEMORY))
         assert board.lower <= optimum, seed
+        if core(instance).data.duration.all() and optimum <= core(instance).worst_cost:
+            assert board.lower == optimum, seed
 
 
 def test_ties_between_equal_jobs_are_broken_consistently():
@@ -122,7 +83,7 @@ def test_ties_between_equal_jobs_are_broken_consistently():
         )
         optimum = by_subsets(instance).lower
         board = Doubter(instance, optimum)
-        finish(plan.relax(board, MEMORY))
+        finish(grid_proof.relax(board, MEMORY))
         assert board.lower == optimum, seed
 
 
@@ -132,7 +93,7 @@ def test_coarse_grids_give_valid_bounds(step):
     for seed in range(40):
         instance, optimum = solved(seed, 10)
         board = Doubter(instance, optimum)
-        finish(plan.solve_grid(board, whole_grid(instance, step), MEMORY))
+        finish(grid_proof.solve_grid(board, whole_grid(instance, step), MEMORY))
         assert board.lower <= optimum, seed
         bounds, optima = bounds + board.lower, optima + optimum
     assert bounds > optima / 20
@@ -147,26 +108,30 @@ def test_a_fine_grid_and_huge_costs_still_get_a_close_bound():
         setup_time=random.integers(0, 10**6, (12, 12)),
     )
     optimum, board = by_subsets(instance).lower, with_poor_start(instance)
-    finish(plan.relax(board, 10**7))
+    finish(grid_proof.relax(board, 10**7))
     assert 0.99 * optimum < board.lower <= optimum
 
 
 @pytest.mark.parametrize("memory", [1, 3_000, 40_000, 200_000])
 def test_bounds_stay_valid_when_memory_runs_out(memory):
+    proofs = 0
     for seed in range(25):
         instance, optimum = solved(seed, 10)
         board = with_poor_start(instance)
         finish(plan.run(board, Settings(memory_limit=memory)))
         assert board.lower <= optimum, seed
+        proofs += board.lower == optimum > 0
+    assert (proofs < 20) if memory <= 3_000 else (proofs > 15)
 
 
-def test_bounds_are_valid_wherever_the_work_is_stopped(monkeypatch):
+def test_tiny_slices_give_the_same_proofs(monkeypatch):
     monkeypatch.setattr(work, "SLICE", 300)
     for seed in range(6):
         instance, optimum = solved(seed, 9)
         board = with_poor_start(instance)
-        bounds = [board.lower for _ in plan.relax(board, MEMORY)]
-        assert bounds == sorted(bounds) and board.lower <= optimum, seed
+        slices = sum(1 for _ in grid_proof.relax(board, MEMORY))
+        assert board.lower <= optimum and (slices > 20 or optimum == 0), seed
+        assert board.lower == optimum or not core(instance).data.duration.all(), seed
 
 
 def test_lagrangian_bound_reaches_the_lp_value_of_the_pyomo_model():
@@ -198,7 +163,7 @@ def test_lagrangian_bound_reaches_the_lp_value_of_the_pyomo_model():
 def test_relaxed_paths_become_starts_for_the_search():
     board = with_poor_start(generate(np.random.default_rng(1), 20, eta=0.75))
     poor, hint = board.upper, None
-    for _ in plan.relax(board, MEMORY):
+    for _ in grid_proof.relax(board, MEMORY):
         if (hint := board.take_hint()) is not None:
             break
     assert core(board.instance).check(hint).cost < poor / 2
@@ -206,7 +171,7 @@ def test_relaxed_paths_become_starts_for_the_search():
 
 def test_releases_costs_and_forbidden_changeovers_are_proved_without_the_subset_program():
     board = Board(case("tardiness-releases-costs-forbidden"))
-    finish(plan.relax(board, MEMORY))
+    finish(grid_proof.relax(board, MEMORY))
     assert board.lower == board.upper == 867 * core(board.instance).cost_scale
 
 

@@ -1,0 +1,323 @@
+"""Shortest paths to the end of a bucket network, from the last bucket back to the first.
+
+With m(j) for a job's multiplier and u for the time multiplier of bucket b's span:
+
+    start(j, b) = u x remainder(j) - m(j) + min(ended(j, b + advance), ended(j, b + advance + 1) - u x step)
+    enter(f, b) = min over the jobs j of family f of start(j, b)
+    setup(f, b) = min over the families g of setup cost + u x the setup's remainder + enter(g, b + advance)
+    leave(f, b) = min(0, setup(f, b), setup(f, b + 1) - u x step, with releases leave(f, b + 1))
+    ended(i, b) = tardiness cost + min(leave(f, b), start(j, b) for each j of i's family that may follow i)
+
+The 0 ends the path. A job may not follow another if, at every time that the bucket can stand for, the two are
+better swapped. That is what keeps a path from circling within a family. Some optimal schedule breaks none of
+these rules, so leave(the start, 0) is at most its length.
+
+Jobs that are far from their due dates run in due-date order. For them, one running minimum over the later
+jobs replaces the test of each pair.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seqbound.bounds._multipliers import Vector
+from seqbound.bounds._tardiness.buckets.network import FOLLOWS, OPENS, BucketNetwork
+from seqbound.bounds._tardiness.buckets.smoothing import END, Label, Tape, mixed, record, share_of, smooth_min
+from seqbound.bounds._tardiness.buckets.subtours import BySpan
+from seqbound.bounds._tardiness.dominance import should_swap
+from seqbound.bounds._tardiness.grid import TimeGrid
+from seqbound.problems._numbers import BoolArray, IntArray
+from seqbound.runtime._jit import helper, int64, kernel, uint32
+
+LABEL = np.dtype([("length", np.float64), ("choice", np.int64)])
+Labels = NDArray[np.void]
+# The work of a job in a bucket, of a setup, and of testing a pair.
+JOB_WORK, SETUP_WORK, TEST_WORK = 12, 4, 2
+
+
+class Multipliers(NamedTuple):
+    job: Vector
+    # By span: what a unit of time costs there.
+    time: Vector
+    # What the multipliers of the cuts add to each arc.
+    cuts: BySpan
+
+
+class Sweep(NamedTuple):
+    """One pass over the buckets. It keeps the labels of the latest ones only, in rings."""
+
+    # By [span, job]: whether the job may run there. With any False, the result is no bound.
+    is_open: BoolArray
+    # By [span, job], written: the most that `start` falls below `leave`, with its sign turned.
+    slack: Vector
+    # The same two by [span, from family, to family], for setups.
+    is_setup_open: BoolArray
+    setup_slack: Vector
+    # The jobs by family, and within a family from the last due date to the first.
+    by_family: IntArray
+    # The same for the jobs that are open in the current span. Family f has first_open[f : f + 2].
+    open_jobs: IntArray
+    first_open: IntArray
+    open_families: IntArray
+    open_setups: IntArray
+    first_open_setup: IntArray
+    # By [job or family, bucket modulo the ring's length].
+    ended: Labels
+    enter: Labels
+    # By family, for the bucket after the current one.
+    setup: Labels
+    leave: Labels
+    # By job, for the current bucket: `start` after a job of its own family.
+    follow: Labels
+    # Scratch: the jobs of a family that are worth staying for.
+    candidates: IntArray
+    # By [bucket, job or family], written if they have rows: the lengths of these labels.
+    kept_ended: Vector
+    kept_setup: Vector
+    kept_leave: Vector
+
+
+@helper
+def _read(labels: Labels, index: int) -> Label:
+    return Label(labels[np.uint64(index)].length, labels[np.uint64(index)].choice)
+
+
+@helper
+def _write(labels: Labels, index: int, label: Label) -> None:
+    labels[np.uint64(index)].length, labels[np.uint64(index)].choice = label
+
+
+@helper
+def _slot(rings: Labels, bucket: int) -> int:
+    return bucket & (rings.shape[1] - 1)
+
+
+@helper
+def _plus(label: Label, cost: float) -> Label:
+    return Label(label.length + cost, label.choice)
+
+
+@kernel
+def label_buckets(
+    grid: TimeGrid,
+    network: BucketNetwork,
+    multipliers: Multipliers,
+    sweep: Sweep,
+    tape: Tape,
+    tape_size: IntArray,
+    stop: int,
+    work: int,
+) -> tuple[int, int]:
+    """Label the buckets before `stop` until `work` is spent. Returns the last one labelled, and what is left.
+
+    `tape_size` gets, for each span, the size of the tape when that span is done.
+    """
+    families = len(network.follow_cost)
+    for bucket in range(stop - 1, -1, -1):
+        span, is_last = network.span[bucket], bucket == network.buckets - 1
+        if is_last or span != network.span[bucket + 1]:
+            _open_span(grid, sweep, span, is_last)
+        for at in range(sweep.open_families[-1]):
+            _label_starts(network, multipliers, sweep, tape, sweep.open_families[at], span, bucket)
+        for at in range(sweep.open_families[-1]):
+            _label_leaving(network, multipliers, sweep, tape, sweep.open_families[at], span, bucket)
+            work -= _label_ends(grid, network, sweep, tape, sweep.open_families[at], span, bucket)
+        if bucket <= 1 or network.has_waits:
+            _label_leaving(network, multipliers, sweep, tape, families, span, bucket)
+        tape_size[span] = tape.size[0]
+        work -= JOB_WORK * sweep.first_open[-1] + SETUP_WORK * sweep.first_open_setup[-1]
+        if work <= 0:
+            return bucket, work
+    return 0, work
+
+
+@helper
+def _open_span(grid: TimeGrid, sweep: Sweep, span: int, is_last: bool) -> None:
+    """List the span's jobs and families, and clear the labels of those that were closed in the next."""
+    jobs, families = len(sweep.by_family), len(sweep.enter)
+    count = listed = at = 0
+    for family in range(families):
+        sweep.first_open[family], was_open = count, False
+        while at < jobs and grid.family[sweep.by_family[at]] == family:
+            job = sweep.by_family[at]
+            at += 1
+            goes_on = not is_last and sweep.is_open[span + 1, job]
+            was_open |= goes_on
+            if sweep.is_open[span, job]:
+                sweep.open_jobs[count] = job
+                count += 1
+                for slot in range(0 if goes_on else sweep.ended.shape[1]):
+                    _write(sweep.ended[job], slot, Label(np.inf, END))
+        if count > sweep.first_open[family]:
+            sweep.open_families[listed] = family
+            listed += 1
+            if not was_open:
+                for slot in range(sweep.enter.shape[1]):
+                    _write(sweep.enter[family], slot, Label(np.inf, END))
+                _write(sweep.setup, family, Label(np.inf, END))
+                _write(sweep.leave, family, Label(np.inf, END))
+    sweep.first_open[families], sweep.open_families[-1] = count, listed
+    count = 0
+    for family in range(families + 1):
+        for at in range(listed):
+            sweep.open_setups[count] = sweep.open_families[at]
+            count += sweep.is_setup_open[span, family, sweep.open_families[at]]
+        sweep.first_open_setup[family + 1] = count
+    if is_last:
+        _write(sweep.setup, families, Label(np.inf, END))
+        _write(sweep.leave, families, Label(np.inf, END))
+
+
+@helper
+def _start(
+    network: BucketNetwork, unit: float, sweep: Sweep, tape: Tape, job: int, kind: int, bucket: int
+) -> Label:
+    remainder, end = network.remainder[kind, np.uint64(job)], bucket + network.advance[kind, np.uint64(job)]
+    ring = sweep.ended[np.uint64(job)]
+    plain, carried = _read(ring, _slot(sweep.ended, end)), _read(ring, _slot(sweep.ended, end + 1))
+    with_carry = carried.length - unit * network.step if remainder > 0 else np.inf
+    if tape.width == 0:
+        return Label(min(plain.length, with_carry) + unit * remainder, END)
+    share = share_of(tape, plain.length, with_carry)
+    choice = record(tape, plain.choice, carried.choice, share, remainder - share * network.step, job)
+    return Label(mixed(tape, plain.length, with_carry, share) + unit * remainder, choice)
+
+
+@helper
+def _label_starts(
+    network: BucketNetwork,
+    multipliers: Multipliers,
+    sweep: Sweep,
+    tape: Tape,
+    family: int,
+    span: int,
+    bucket: int,
+) -> None:
+    enter, unit = Label(np.inf, END), multipliers.time[span]
+    for at in range(sweep.first_open[family], sweep.first_open[family + 1]):
+        job = sweep.open_jobs[np.uint64(at)]
+        cost = multipliers.cuts.job[np.uint64(span), np.uint64(job)] - multipliers.job[np.uint64(job)]
+        start = _plus(_start(network, unit, sweep, tape, job, OPENS, bucket), cost)
+        enter = smooth_min(tape, enter, start, 0.0)
+        is_alike = network.advance[OPENS, job] == network.advance[FOLLOWS, job]
+        if not (is_alike and network.remainder[OPENS, job] == network.remainder[FOLLOWS, job]):
+            start = _plus(_start(network, unit, sweep, tape, job, FOLLOWS, bucket), cost)
+        _write(sweep.follow, job, start)
+    _write(sweep.enter[family], _slot(sweep.enter, bucket), enter)
+
+
+@helper
+def _through_setup(
+    network: BucketNetwork, unit: float, cuts: Vector, sweep: Sweep, family: int, other: int, bucket: int
+) -> Label:
+    cell = uint32(family), other
+    enter = _read(sweep.enter[other], _slot(sweep.enter, bucket + network.setup_advance[cell]))
+    return _plus(enter, network.setup_cost[cell] + cuts[cell] + unit * network.setup_remainder[cell])
+
+
+@helper
+def _label_leaving(
+    network: BucketNetwork,
+    multipliers: Multipliers,
+    sweep: Sweep,
+    tape: Tape,
+    family: int,
+    span: int,
+    bucket: int,
+) -> None:
+    setup, unit, cuts = Label(np.inf, END), multipliers.time[span], multipliers.cuts.setup[span]
+    for at in range(sweep.first_open_setup[family], sweep.first_open_setup[family + 1]):
+        other = uint32(sweep.open_setups[np.uint64(at)])
+        through = _through_setup(network, unit, cuts, sweep, family, other, bucket)
+        if tape.width == 0:
+            setup = smooth_min(tape, setup, through, 0.0)
+        elif through.length < setup.length + tape.width:
+            arc = len(sweep.follow) + family * len(sweep.enter) + int64(other)
+            choice = record(tape, through.choice, END, 0.0, network.setup_remainder[family, other], arc)
+            setup = smooth_min(tape, setup, Label(through.length, choice), 0.0)
+    if tape.width == 0 and len(sweep.setup_slack):
+        slack = sweep.setup_slack[span, family]
+        for at in range(sweep.first_open_setup[family], sweep.first_open_setup[family + 1]):
+            other = uint32(sweep.open_setups[np.uint64(at)])
+            excess = _through_setup(network, unit, cuts, sweep, family, other, bucket).length - setup.length
+            slack[other] = excess if excess < slack[other] else slack[other]
+    leave = smooth_min(tape, Label(0.0, END), setup, 0.0)
+    if network.setups_carry:
+        leave = smooth_min(
+            tape, leave, _plus(_read(sweep.setup, family), -unit * network.step), -network.step
+        )
+    if network.has_waits:
+        leave = smooth_min(tape, leave, _read(sweep.leave, family), 0.0)
+    if network.has_waits and family < len(network.follow_cost):
+        # After a wait, a job of the same family starts on its release, whichever job came before.
+        for at in range(sweep.first_open[family], sweep.first_open[family + 1]):
+            job = sweep.open_jobs[at]
+            if 0 <= network.first_end[job] - bucket - network.advance[FOLLOWS, job] <= 1:
+                leave = smooth_min(
+                    tape, leave, _plus(_read(sweep.follow, job), network.follow_cost[family]), 0.0
+                )
+    _write(sweep.setup, family, setup)
+    _write(sweep.leave, family, leave)
+    if len(sweep.kept_leave):
+        sweep.kept_setup[bucket, family], sweep.kept_leave[bucket, family] = setup.length, leave.length
+
+
+@helper
+def _label_ends(
+    grid: TimeGrid, network: BucketNetwork, sweep: Sweep, tape: Tape, family: int, span: int, bucket: int
+) -> int:
+    """Returns the work of testing pairs."""
+    later, slack = _read(sweep.leave, family), sweep.slack[span]
+    follow_cost, count, merged, tests = network.follow_cost[family], 0, 0, 0
+    for at in range(sweep.first_open[family], sweep.first_open[family + 1]):
+        job = np.uint64(sweep.open_jobs[np.uint64(at)])
+        excess = sweep.follow[job].length - later.length
+        slack[job] = min(slack[job], excess)
+        sweep.candidates[np.uint64(count)] = job
+        count += excess + follow_cost < tape.width
+    time = bucket * network.step + network.least_offset
+    for at in range(sweep.first_open[family], sweep.first_open[family + 1]):
+        job = sweep.open_jobs[np.uint64(at)]
+        # `later` holds leaving, and the unhurried jobs with later due dates, which may always follow.
+        while merged < count and sweep.candidates[merged] > job:
+            other = sweep.candidates[merged]
+            if bucket > network.last_unhurried[other]:
+                break
+            later = smooth_min(tape, later, _plus(_read(sweep.follow, other), follow_cost), 0.0)
+            merged += 1
+        ended = later
+        if not network.first_unhurried[job] <= bucket <= network.last_unhurried[job]:
+            tests += count - merged
+            for candidate in range(merged, count):
+                other = sweep.candidates[np.uint64(candidate)]
+                follow = _plus(_read(sweep.follow, other), follow_cost)
+                if follow.length < ended.length + tape.width and _may_follow(grid, network, job, other, time):
+                    ended = smooth_min(tape, ended, follow, 0.0)
+        if len(sweep.kept_ended):
+            sweep.kept_ended[bucket, job] = ended.length
+        cost = float(grid.weight[job]) * max(0, time - grid.due[job])
+        ended = _plus(ended, cost if bucket >= network.first_end[job] else np.inf)
+        _write(sweep.ended[np.uint64(job)], _slot(sweep.ended, bucket), ended)
+    return TEST_WORK * tests
+
+
+@helper
+def _may_follow(grid: TimeGrid, network: BucketNetwork, job: int, other: int, earliest: int) -> bool:
+    """Whether `other` may follow `job`, which ends in the bucket that begins at `earliest`.
+
+    The gain from a swap is piecewise linear in the time. It is least at an end of the bucket, or at one of
+    its two convex corners.
+    """
+    length = network.advance[FOLLOWS, other] * network.step + network.remainder[FOLLOWS, other]
+    low = earliest + length
+    high = low + network.most_offset + network.most_lag - network.least_offset
+    if job == other:
+        return False
+    if not should_swap(grid, job, other, int64(low)):
+        return True
+    # Past both corners, the gain can only bend down.
+    for corner in (high, grid.due[other], grid.due[job] + length):
+        if low < corner <= high and not should_swap(grid, job, other, corner):
+            return True
+    return False

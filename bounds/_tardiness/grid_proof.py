@@ -1,0 +1,107 @@
+"""Bounds and proofs from time grids: the dense relaxation, then sublimation, on ever finer grids."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from seqbound.bounds._multipliers import Ascent
+from seqbound.bounds._tardiness.arc_ranges import Topology, by_families, by_jobs
+from seqbound.bounds._tardiness.dense import BYTES_PER_CELL, DenseNetwork
+from seqbound.bounds._tardiness.grid import TimeGrid, exact_step, marginal_costs, on_grid
+from seqbound.bounds._tardiness.relaxation import Goal, Patience, order_on
+from seqbound.bounds._tardiness.sublimation import close_gap
+from seqbound.bounds._work import Work
+from seqbound.problems._core import core
+from seqbound.problems._tardiness import Tardiness
+from seqbound.runtime._board import Board
+
+# The ascent takes time quadratic in the jobs.
+MOST_JOBS = 600
+# A first grid has about this many steps for each job, and each later one is finer by this factor.
+FIRST_STEPS_PER_JOB, REFINEMENT = 300, 8
+# Rounding loses half a step of each job, so a grid with fewer steps in a mean duration is of no use.
+LEAST_STEPS_PER_JOB = 4
+# The first network stays below this, however much memory is allowed.
+FIRST_MEMORY = 280 * 10**6
+# Up to this many jobs, the first network has every arc.
+FULL_DETAIL_JOBS = 80
+# Beyond, it lists this many predecessors of each job, and each later one more by this factor.
+NEAREST, WIDENING = 24, 4
+# Family hubs pay where families have at least this many jobs on average.
+FAMILY_SIZE = 3
+# How far the multipliers may have to move, as a share of their mean: from the first guess, and later.
+FIRST_SPREAD, LATER_SPREAD = 0.1, 0.01
+PATIENCE = Patience(steps=30, share=0.02)
+
+
+def is_exact_at_once(instance: Tardiness, memory: int) -> bool:
+    """Whether the first grid rounds nothing."""
+    return _steps(instance, memory)[0] == exact_step(core(instance).data)
+
+
+def relax(board: Board[Tardiness], memory: int) -> Work[None]:
+    """Solve ever finer grids, until one proves the optimum or is too hard."""
+    for grid in _grids(board.instance, memory):
+        if board.is_settled or not (yield from solve_grid(board, grid, memory)):
+            return
+
+
+def _steps(instance: Tardiness, memory: int) -> list[int]:
+    jobs, exact = len(instance), exact_step(core(instance).data)
+
+    def step_for(times: float) -> int:
+        return exact * max(1, math.ceil(core(instance).horizon / max(1, times) / exact))
+
+    bytes_per_time = BYTES_PER_CELL * (jobs + 3)
+    finest = step_for(memory / 2 / bytes_per_time)
+    step = max(finest, step_for(min(FIRST_STEPS_PER_JOB * jobs, FIRST_MEMORY / bytes_per_time)))
+    steps = [step]
+    while steps[-1] > finest:
+        steps.append(max(finest, steps[-1] // REFINEMENT // exact * exact))
+    return steps
+
+
+def _grids(instance: Tardiness, memory: int) -> Iterator[TimeGrid]:
+    data, steps = core(instance).data, _steps(instance, memory)
+    exact = exact_step(data)
+    # Unless changeovers cost something or are forbidden, a job without weight can run last.
+    idle = (data.weight == 0) & (not data.setup_cost.any() and not data.forbidden.any())
+    for step in steps:
+        if step == exact or step * LEAST_STEPS_PER_JOB <= data.duration.mean():
+            yield on_grid(data, step, idle)
+    if steps[-1] == exact and idle.any():
+        yield on_grid(data, exact, np.zeros_like(idle))
+
+
+def solve_grid(board: Board[Tardiness], grid: TimeGrid, memory: int) -> Work[bool]:
+    """Post bounds from one grid, and return whether it has given all that it can."""
+    jobs = len(grid.duration)
+    if not jobs:
+        return True
+    multipliers, spread = marginal_costs(grid, order_on(grid, board)), FIRST_SPREAD
+    for topology in _topologies(grid):
+        goal, network = Goal(board, grid, "lagrangian"), DenseNetwork(grid, (yield from topology))
+        ascent = Ascent(multipliers, np.full(jobs, abs(multipliers.mean()) * spread + 1))
+        yield from goal.tune(network, ascent, PATIENCE)
+        if goal.is_over:
+            return True
+        multipliers, spread = ascent.best_point, LATER_SPREAD
+    return (yield from close_gap(board, network, ascent, memory - network.memory))
+
+
+def _topologies(grid: TimeGrid) -> Iterator[Work[Topology]]:
+    """Networks of rising strength and cost. Each passes its multipliers on to the next."""
+    jobs, families = len(grid.duration), grid.setup_time.shape[1]
+    if jobs <= FULL_DETAIL_JOBS:
+        yield by_jobs(grid, jobs)
+    elif jobs >= FAMILY_SIZE * families:
+        if jobs > FULL_DETAIL_JOBS * families:
+            yield by_jobs(grid, 0)
+        yield by_families(grid)
+    else:
+        nearest = NEAREST
+        while nearest < jobs / 2:
+            yield by_jobs(grid, nearest)
+            nearest *= WIDENING
+        yield by_jobs(grid, jobs)
