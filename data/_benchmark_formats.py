@@ -30,7 +30,7 @@ def is_numbers(text: str) -> bool:
 
 def read_cicirello(text: str, name: str) -> Tardiness:
     sections = _sections(text)
-    columns = [_whole_numbers(sections[title]) for title in _JOB_SECTIONS]
+    columns = [whole_numbers(sections[title]) for title in _JOB_SECTIONS]
     stated = re.search(r"Problem Size\s*:\s*(\d{1,9})", text)
     jobs = int(stated[1]) if stated else len(columns[0])
     if jobs > MAX_TABLE_SIZE:
@@ -67,7 +67,7 @@ def _sections(text: str) -> dict[str, list[Line]]:
 def _setup_lines(lines: list[Line], jobs: int) -> np.ndarray:
     setups = np.full((jobs + 1, jobs), -1, np.int64)
     for number, line in lines:
-        fields = _whole_numbers([(number, line)])
+        fields = whole_numbers([(number, line)])
         if len(fields) != 3 or not (-1 <= fields[0] < jobs and 0 <= fields[1] < jobs):
             raise InputError(
                 f"line {number}: expected 'from to time' with jobs 0 to {jobs - 1}, found {line!r:.40}"
@@ -88,8 +88,8 @@ def read_numbers(text: str, name: str) -> list[Tardiness]:
     """A Rubin file or an OR-Library file, whichever the count of numbers fits."""
     lines = [(number, line) for number, line in enumerate(text.splitlines(), 1) if line.strip(" \t\x1a")]
     header = lines[0][1].split()
-    jobs = _whole_numbers([(lines[0][0], header[0])])[0]
-    body = _whole_numbers(lines[1:])
+    jobs = whole_numbers([(lines[0][0], header[0])])[0]
+    body = whole_numbers(lines[1:])
     expected = jobs * (jobs + 3)
     if jobs and len(body) == expected:
         setups = np.array(body[2 * jobs :]).reshape(jobs + 1, jobs)
@@ -112,7 +112,7 @@ def read_numbers(text: str, name: str) -> list[Tardiness]:
     )
 
 
-def _whole_numbers(lines: list[Line]) -> list[int]:
+def whole_numbers(lines: list[Line]) -> list[int]:
     values = []
     for number, line in lines:
         for word in line.replace("\x1a", " ").split():

@@ -2,6 +2,7 @@
 
 import csv
 import os
+import re
 import secrets
 from collections.abc import Callable
 from pathlib import Path
@@ -20,9 +21,11 @@ _REFERENCE = Path(__file__).parent / "reference"
 
 
 class PublicSet(NamedTuple):
-    # Its folder at the origin. Rubin's files state no licence, so they have none.
+    # Its folder at the origin. Rubin's and TSPLIB's files state no licence, so they have none.
     remote: str | None
     reference_column: str
+    # How its files' names end, where no checksums list them.
+    suffix: str = ""
 
 
 class Entry(NamedTuple):
@@ -36,7 +39,8 @@ class Entry(NamedTuple):
 SETS = {
     "wtsds": PublicSet("wtsds", "optimum"),
     "orlib-wt": PublicSet("wt", "best_known"),
-    "rubin": PublicSet(None, "best_published"),
+    "rubin": PublicSet(None, "best_published", suffix=".TXT"),
+    "atsp": PublicSet(None, "optimum", suffix=".atsp"),
 }
 
 
@@ -55,7 +59,7 @@ def load(name: str, data: Path | None = None, only: Callable[[str], bool] | None
 
 
 def files(name: str) -> list[str]:
-    return list(_checksums(name)) or [f"{instance}.TXT" for instance in published(name)]
+    return list(_checksums(name)) or [instance + _set_named(name).suffix for instance in published(name)]
 
 
 def locate(
@@ -136,6 +140,9 @@ def _advice(name: str) -> str:
 
 
 def _group(name: str, instance: Instance) -> str:
+    if name == "atsp":
+        # Instances from one source share the letters before their size.
+        return "atsp " + re.split(r"\d", str(instance.name))[0]
     if name != "wtsds":
         return f"{name}, {len(instance)} jobs"
     # Each ten instances share their generator's settings.

@@ -8,7 +8,7 @@ from os.path import abspath, isfile
 from pathlib import Path
 from typing import TYPE_CHECKING, Union
 
-from seqbound.data import _benchmark_formats, _json
+from seqbound.data import _benchmark_formats, _json, _tsplib
 from seqbound.data._tables.options import Explain, Pairs, TableOptions
 from seqbound.data._text import blaming, decode, is_workbook, marked_encoding, read_bytes
 from seqbound.problems import InputError, Instance
@@ -148,6 +148,8 @@ def _parse(content: bytes, name: str) -> Sequence[Instance] | None:
         text = content.decode(errors="replace").rstrip("\x1a\0")
     if _benchmark_formats.is_cicirello(text):
         return [_benchmark_formats.read_cicirello(text, name)]
+    if _tsplib.is_tsplib(text):
+        return [_tsplib.read_tsplib(text, name)]
     if _benchmark_formats.is_numbers(text):
         return _benchmark_formats.read_numbers(text, name)
     return None

@@ -32,7 +32,7 @@ def bench(
     files: Annotated[
         list[str],
         typer.Argument(
-            metavar="FILES...", help="Files, folders, wtsds, orlib-wt or rubin; or logs to report on."
+            metavar="FILES...", help="Files, folders, wtsds, orlib-wt, rubin or atsp; or logs to report on."
         ),
     ],
     methods: Annotated[

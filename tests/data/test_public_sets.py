@@ -112,7 +112,8 @@ def test_the_shipped_checksums_are_those_of_the_real_files(server, name, remote,
 
 
 @pytest.mark.parametrize(
-    ("name", "count", "classes"), [("wtsds", 120, 12), ("orlib-wt", 375, 3), ("rubin", 32, 4)]
+    ("name", "count", "classes"),
+    [("wtsds", 120, 12), ("orlib-wt", 375, 3), ("rubin", 32, 4), ("atsp", 19, 7)],
 )
 def test_every_public_instance_has_a_class_and_a_reference(name, count, classes):
     entries = _public_sets.load(name, public_data())
