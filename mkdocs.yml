@@ -38,6 +38,7 @@ nav:
   - Methods:
       - search.md
       - bounds.md
+      - changeovers.md
       - models.md
       - methods.md
       - papers.md

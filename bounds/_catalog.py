@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from seqbound.problems import FamilyEarliness, FlowShop, Instance, PeriodCost, Tardiness
+from seqbound.problems._changeover_costs import CHANGEOVERS_ALONE
 from seqbound.problems._core import core
 from seqbound.problems._features import FAMILY_EARLINESS, FLOW_SHOP, PERIOD_COST, TARDINESS, Scope
 from seqbound.runtime import _stopwatch
@@ -57,6 +58,12 @@ def _strong_tardiness() -> Strong[Tardiness]:
     return run
 
 
+def _strong_changeovers() -> Strong[Tardiness]:
+    from seqbound.bounds._changeovers.plan import run
+
+    return run
+
+
 def _cheap_period_cost() -> Cheap[PeriodCost]:
     from seqbound.bounds._period_cost.cheap import bound
 
@@ -95,6 +102,7 @@ def _strong_flow_shop() -> Strong[FlowShop]:
 
 # The first entry that supports an instance serves it.
 _CATALOG: tuple[Bounds[Any], ...] = (
+    Bounds(CHANGEOVERS_ALONE, _cheap_tardiness, _strong_changeovers),
     Bounds(TARDINESS, _cheap_tardiness, _strong_tardiness),
     Bounds(PERIOD_COST, _cheap_period_cost, _strong_period_cost),
     Bounds(FAMILY_EARLINESS, _cheap_family_earliness, _strong_family_earliness),

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from seqbound.problems import FamilyEarliness, FlowShop, Instance, InternalError, PeriodCost, Tardiness
+from seqbound.problems._changeover_costs import CHANGEOVERS_ALONE
 from seqbound.problems._core import core
 from seqbound.problems._features import FAMILY_EARLINESS, FLOW_SHOP, PERIOD_COST, TARDINESS, Scope
 from seqbound.problems._numbers import IntArray
@@ -32,6 +33,13 @@ def _tardiness() -> Search[Tardiness]:
     return Search(construction.construct, search.run)
 
 
+def _changeovers() -> Search[Tardiness]:
+    from seqbound.heuristics._changeovers import search
+    from seqbound.heuristics._tardiness import construction
+
+    return Search(construction.construct, search.run)
+
+
 def _period_cost() -> Search[PeriodCost]:
     from seqbound.heuristics._period_cost import construction, search
 
@@ -50,7 +58,9 @@ def _flow_shop() -> Search[FlowShop]:
     return Search(construction.construct, search.run)
 
 
+# The first entry that supports an instance serves it.
 _CATALOG: tuple[tuple[Scope, Callable[[], Search[Any]]], ...] = (
+    (CHANGEOVERS_ALONE, _changeovers),
     (TARDINESS, _tardiness),
     (PERIOD_COST, _period_cost),
     (FAMILY_EARLINESS, _family_earliness),

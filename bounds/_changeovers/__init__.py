@@ -1,0 +1,1 @@
+"""Bounds and proofs where the only costs are changeovers, so that time plays no part."""

@@ -1,0 +1,1 @@
+"""Our own heuristics where the only costs are changeovers, so that time plays no part."""
