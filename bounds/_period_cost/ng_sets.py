@@ -1,67 +1,91 @@
-"""The ng-set of each job: the jobs that a relaxed path can remember there, and so cannot repeat.
+"""The ng-set of each (period, job): the jobs that a relaxed path can remember there, and so cannot repeat.
 
-A path forgets a job as soon as it passes one whose set lacks it. A schedule repeats no job, so it is a path
-under any sets. They start empty and grow where paths turn out to run in cycles. See Baldacci, Mingozzi and
-Roberti, "New route relaxation and pricing strategies for the vehicle routing problem" (2011).
+A path forgets a job as soon as it passes a node whose set lacks it. A schedule repeats no job, so it is a
+path under any sets. They start empty and grow where paths turn out to run in cycles. See Baldacci, Mingozzi
+and Roberti, "New route relaxation and pricing strategies for the vehicle routing problem" (2011).
 """
 
+from collections import Counter
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from seqbound.problems._numbers import IntArray
+from seqbound.problems._numbers import BoolArray, IntArray
 
-# Job j has bit j % BITS, so a job cannot remember two others with the same bit.
+# Jobs whose best periods are far apart share a bit. In each period it stands for the first that needs it.
 BITS = 63
-MOST_REMEMBERED = 10
 NOBODY = -1
 
 
 class NgMasks(NamedTuple):
-    """Bit masks for the kernel, by job and by arc."""
+    """Bit masks for the kernels."""
 
-    # The bit that stands for the job in a label's memory.
+    # By [period, job]: the bit that stands for the job, or 0, and the bits of its ng-set.
     bit: IntArray
-    # The bit of the arc's tail, if its head can remember that.
-    banned: IntArray
-    # The bits that mean the same job at both ends of the arc.
-    kept: IntArray
+    ng_set: IntArray
+    # By period: the bits that stand for the same job in the next one.
+    carried: IntArray
+
+
+class RelaxedPath(NamedTuple):
+    jobs: IntArray
+    periods: IntArray
+
+
+class Cycle(NamedTuple):
+    """The jobs between two runs of a job. inner[k] is the latest job from periods[k] to periods[k + 1]."""
+
+    job: int
+    inner: tuple[int, ...]
+    periods: tuple[int, ...]
 
 
 class NgSets:
-    def __init__(self, first_arc: IntArray, tail: IntArray) -> None:
-        jobs = len(first_arc) - 2
-        self._head, self._tail = np.repeat(np.arange(jobs + 1), np.diff(first_arc)), tail
-        # By [job, bit]: the job that it stands for there. Each job owns its own bit.
-        self._owner = np.full((jobs + 1, BITS), NOBODY, np.int16)
-        self._owner[np.arange(jobs), np.arange(jobs) % BITS] = np.arange(jobs)
+    def __init__(self, best_periods: IntArray, periods: int) -> None:
+        jobs = len(best_periods)
+        self._position = np.argsort(np.argsort(best_periods, kind="stable")) % BITS
+        self._owner = np.full((periods, BITS), NOBODY)
+        self._sets = np.zeros((periods, jobs + 1), np.int64)
 
     def masks(self) -> NgMasks:
-        head, tail, owner = self._head, self._tail, self._owner
-        bit = 1 << np.arange(len(owner)) % BITS
-        kept = np.zeros(len(head), np.int64)
-        for position, column in enumerate(np.ascontiguousarray(owner.T)):
-            at_head = column[head]
-            kept[(at_head == column[tail]) & (at_head != NOBODY)] |= 1 << position
-        return NgMasks(bit=bit, banned=bit[tail] * (owner[head, tail % BITS] == tail), kept=kept)
+        owner, bit = self._owner, np.zeros_like(self._sets)
+        period, position = np.nonzero(owner != NOBODY)
+        bit[period, owner[period, position]] = 1 << position
+        carried = ((owner == np.roll(owner, -1, axis=0)) << np.arange(BITS)).sum(axis=1)
+        return NgMasks(bit=bit, ng_set=self._sets.copy(), carried=carried)
 
-    def forbid_cycles(self, paths: Iterable[IntArray], longest: int) -> int:
-        """Make the jobs within each short cycle remember the job that it repeats. Counts the cycles cut."""
-        cycles = set()
+    def forbid_cycles(self, paths: Iterable[RelaxedPath], is_crowded: BoolArray, most: int) -> None:
+        """Rule out up to `most` cycles, short and frequent ones first.
+
+        The sets that `is_crowded` marks, by [period, job], stay as they are.
+        """
+        cycles: Counter[Cycle] = Counter()
         for path in paths:
-            jobs, seen = path.tolist(), dict[int, int]()
-            for position, job in enumerate(jobs):
-                if position - seen.get(job, -longest - 1) <= longest:
-                    cycles.add((job, *jobs[seen[job] + 1 : position]))
-                seen[job] = position
-        return sum(self._remember(job, inner) for job, *inner in sorted(cycles, key=lambda c: (len(c), c)))
+            jobs, periods, seen = tuple(path.jobs.tolist()), tuple(path.periods.tolist()), dict[int, int]()
+            for place, job in enumerate(jobs):
+                if job in seen:
+                    first = seen[job] + 1
+                    cycles[Cycle(job=job, inner=jobs[first:place], periods=periods[first : place + 1])] += 1
+                seen[job] = place
+        for cycle in sorted(cycles, key=lambda cycle: len(cycle.periods) ** 2 / cycles[cycle]):
+            most -= self._remember(cycle, is_crowded)
+            if not most:
+                break
 
-    def _remember(self, job: int, inner: list[int]) -> bool:
-        unaware = [each for each in inner if self._owner[each, job % BITS] != job]
-        rows = self._owner[unaware]
-        is_full = ((rows != NOBODY).sum(axis=1) > MOST_REMEMBERED) | (rows[:, job % BITS] != NOBODY)
-        if not unaware or is_full.any():
+    def _remember(self, cycle: Cycle, is_crowded: BoolArray) -> bool:
+        position = int(self._position[cycle.job])
+        owners, bit = self._owner[cycle.periods[0] : cycle.periods[-1] + 1, position], 1 << position
+        unaware = [
+            (period, job)
+            for job, (first, last) in zip(cycle.inner, pairwise(cycle.periods), strict=True)
+            for period in range(first, last + 1)
+            if not self._sets[period, job] & bit
+        ]
+        if not unaware or {*owners.tolist()} - {cycle.job, NOBODY} or any(is_crowded[at] for at in unaware):
             return False
-        self._owner[unaware, job % BITS] = job
+        owners[:] = cycle.job
+        for node in unaware:
+            self._sets[node] |= bit
         return True

@@ -1,4 +1,4 @@
-"""The shortest relaxed path over (job, period), by labels that run backwards from the last period.
+"""The shortest relaxed paths onward from each (period, job), by labels that run backwards.
 
 A relaxed path keeps every capacity, release and forbidden changeover, but may skip a job or repeat it. It is
 an ng-route (see `ng_sets.py`): it cannot return to a job that it still remembers. Running job j in period t
@@ -6,25 +6,26 @@ after job i adds
 
     length(i, j, t) = setup_cost[i, j] + timing[t, j] - multipliers[j].
 
-Recurrence. A label (cost, used, memory) at (t, i) stands for all that follows job i, when i runs in period t:
-its length, the time that it takes in t, and the jobs of it that i remembers. With T periods,
+Recurrence. A label (cost, used, memory) at (t, i) stands for all that follows job i, from period t on: its
+length, the time that it takes in t, and the jobs of it that i remembers. With T periods,
 
     at (T - 1, i)   (0, 0, {})                                    nothing follows
-    at (t, i)       (cost, 0, memory)                             from each label at (t + 1, i)
+    at (t, i)       (cost, 0, memory & ng_set[t, i])              from each label at (t + 1, i)
     at (t, i)       (cost + length(i, j, t),                      from each label at (t, j), if j is
                      used + setup_time[i, j] + duration[j],       released, the time fits period t
-                     (memory | {j}) & ng_set[i])                  and i is not in its memory
+                     (memory | {j}) & ng_set[t, i])               and i is not in its memory
 
-The shortest path is the cheapest label at (0, start). `PeriodNetwork` holds the arcs and `PathLabels` the
-labels. Each label also has a step, which queues it for extension and links it to the label that it came from.
+In a period, stage k extends the labels that have k jobs there. The shortest path is the cheapest
+label at (0, start). `PeriodNetwork` holds the arcs and `PathLabels` the labels.
 
 Why it is valid. A schedule is such a path, and its length is its cost less the sum of the multipliers. So the
 shortest length plus that sum is a bound, whatever the multipliers. No shortcut here lengthens that path:
 
-- A label is dropped only if another beats it: one that is no dearer, uses no more time and remembers no more.
-  Whatever can go in front of the dropped label can go in front of that one.
-- Where there is no room, two labels merge into one that beats both.
-- A period takes at most n jobs, as in any schedule. That ends the cycles of jobs that take no time.
+- A label is dropped only if another dominates it: one that is no dearer, uses no more time and remembers no
+  more. Whatever can go in front of the dropped label can go in front of that one.
+- Where there is no room, two labels merge into one that dominates both.
+- A period ends after n stages, which reach all that a schedule can run in it. That stops the cycles of jobs
+  that take no time.
 """
 
 from typing import NamedTuple
@@ -32,250 +33,204 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from seqbound.bounds._multipliers import Vector
 from seqbound.bounds._period_cost.ng_sets import NgMasks
+from seqbound.bounds._work import CALL, SLICE, Work
 from seqbound.problems._numbers import IntArray
 from seqbound.problems._period_cost import PeriodCostData, timing_cost
-from seqbound.runtime._jit import helper, kernel, subroutine
+from seqbound.runtime._jit import helper, int64, kernel, subroutine
 
-Floats = NDArray[np.float64]
 Records = NDArray[np.void]
 
-# `memory` is a bit mask, and `step` an index into `PathLabels.steps`.
-LABEL = np.dtype([("cost", np.float64), ("used", np.int64), ("memory", np.int64), ("step", np.int64)])
-# A label at `job`. `next` is the step of the job after it, and `depth` counts those after it in its period.
-STEP = np.dtype(
-    [
-        ("cost", np.float64),
-        *((name, np.int64) for name in ("used", "memory")),
-        *((name, np.int32) for name in ("job", "next", "depth", "is_beaten")),
-    ]
-)
-# Entries of `PathLabels.state`: the period at hand, and how many steps have been extended and written.
-PERIOD, EXTENDED, STEPS = range(3)
-END = -1
-SLICE = 2_000_000
+# `memory` is a bit mask. A label is new until it has been queued.
+LABEL = np.dtype([("cost", np.float64), ("used", np.int64), ("memory", np.int64), ("is_new", np.int64)])
+# The most labels that are extended between two chances to pause.
+BATCH = 100
 
 
 class PeriodNetwork(NamedTuple):
     """Job n is the start of the sequence."""
 
-    data: PeriodCostData
-    # The jobs that may precede job j are tail[first_arc[j] : first_arc[j + 1]], cheapest first.
+    capacity: IntArray
+    # The jobs that may precede job j are tail[first_arc[j] : first_arc[j + 1]].
     first_arc: IntArray
     tail: IntArray
-    arc_cost: Floats
-    # The setup and the job after it.
+    # By [from, to]: the setup cost, infinite if forbidden, and the time of the setup and the job after it.
+    arc_cost: Vector
     arc_load: IntArray
-    # By [period, job]: its holding or delay cost.
-    timing: Floats
+    # By [period, job]: its holding or delay cost, infinite before its release.
+    timing: Vector
 
 
 class PathLabels(NamedTuple):
-    # By [period, job]: the labels that no other beats, and how many there are.
+    # By [period, job]: the labels that no other dominates, cheapest first, and how many there are.
     front: Records
     size: IntArray
-    # Every label of this pass, in the order in which they are extended.
-    steps: Records
-    state: IntArray
-    # For the period at hand. By job: the cost of its best label that uses no time and remembers nothing.
-    free: Floats
-    # By arc: from this cost on, such labels beat whatever this arc or a later one of its job would add.
-    ceiling: Floats
+    # For the period at hand, by job: the cost of its best label that uses no time and remembers nothing,
+    # which dominates any dearer one.
+    ceiling: Vector
+    # By job: copies of the labels that this stage has yet to extend, dearest first, and how many there are.
+    queue: Records
+    queued: IntArray
+
+
+class PathCompletion(NamedTuple):
+    """Labels with all that they were made for. They bound the ways to finish any partial path."""
+
+    network: PeriodNetwork
+    masks: NgMasks
+    multipliers: Vector
+    labels: PathLabels
+    # By [period, job]: the shortest path that starts with the job, less its setup.
+    least_from: Vector
+    # The most that rounding can add to a schedule's length.
+    rounding: float
 
 
 def network_of(data: PeriodCostData) -> PeriodNetwork:
-    jobs = len(data.duration)
-    head, tail = np.nonzero((~data.forbidden & ~np.eye(jobs + 1, jobs, dtype=np.bool_)).T)
-    by_cost = np.lexsort((data.setup_cost[tail, head], head))
-    head, tail = head[by_cost], tail[by_cost]
+    jobs, periods = np.arange(len(data.duration)), np.arange(len(data.capacity))[:, None]
+    is_arc = ~data.forbidden & ~np.eye(len(jobs) + 1, len(jobs), dtype=np.bool_)
+    head, tail = np.nonzero(is_arc.T)
     return PeriodNetwork(
-        data=data,
-        first_arc=np.searchsorted(head, np.arange(jobs + 2)),
-        tail=tail,
-        arc_cost=data.setup_cost[tail, head].astype(float),
-        arc_load=data.setup_time[tail, head] + data.duration[head],
-        timing=timing_cost(data, np.arange(jobs), np.arange(len(data.capacity))[:, None]).astype(float),
+        capacity=data.capacity,
+        first_arc=np.searchsorted(head, np.arange(len(jobs) + 1)),
+        tail=np.ascontiguousarray(tail),
+        arc_cost=np.where(is_arc, data.setup_cost, np.inf),
+        arc_load=data.setup_time + data.duration,
+        timing=np.where(periods < data.release, np.inf, timing_cost(data, jobs, periods)),
     )
 
 
-def empty_labels(network: PeriodNetwork, width: int, steps: int) -> PathLabels:
-    shape = len(network.data.capacity), len(network.data.duration) + 1
+def empty_labels(network: PeriodNetwork, width: int) -> PathLabels:
+    shape = len(network.capacity), len(network.arc_cost)
     return PathLabels(
         front=np.zeros((*shape, width), LABEL),
         size=np.zeros(shape, np.int64),
-        steps=np.empty(steps, STEP),
-        state=np.zeros(3, np.int64),
-        free=np.zeros(shape[1]),
-        ceiling=np.zeros(len(network.tail)),
+        ceiling=np.zeros(shape[1]),
+        queue=np.zeros((shape[1], width), LABEL),
+        queued=np.zeros(shape[1], np.int64),
     )
 
 
+def label(network: PeriodNetwork, masks: NgMasks, multipliers: Vector, labels: PathLabels) -> Work[None]:
+    jobs = len(multipliers)
+    for period in reversed(range(len(network.capacity))):
+        _open_period(masks, labels, period)
+        job_cost = network.timing[period] - multipliers
+        for _ in range(jobs):
+            if not _queue_new_labels(job_cost, labels, period):
+                break
+            while work := _extend_slice(network, masks, job_cost, labels, period):
+                yield 3 * CALL + work
+
+
 @kernel
-def label_slice(
-    network: PeriodNetwork, masks: NgMasks, multipliers: Floats, labels: PathLabels, is_full: bool
-) -> bool:
-    """Go on from `labels.state`, which starts as (periods, 0, 0). False if the steps may not fit.
-
-    The work is done when the state's period is below 0. Unless `is_full`, the shortest path is right, but
-    `least_onward` is not.
-    """
-    state, jobs, work = labels.state, len(multipliers), 0
-    while work < SLICE:
-        if state[STEPS] + (jobs + 1) * labels.front.shape[2] > len(labels.steps):
-            return False
-        if state[EXTENDED] < state[STEPS]:
-            work += _extend(network, masks, multipliers, labels, state[EXTENDED], is_full)
-            state[EXTENDED] += 1
-            continue
-        state[PERIOD] -= 1
-        if state[PERIOD] < 0:
-            break
-        _open_period(labels, state[PERIOD])
-        _set_ceilings(network, labels, state[PERIOD])
-        work += 100 * jobs + len(network.tail)
-    return True
-
-
-@helper
-def _open_period(labels: PathLabels, period: int) -> None:
+def _open_period(masks: NgMasks, labels: PathLabels, period: int) -> None:
     """A job may be the last of its period. What follows it then lies in later ones, or is nothing."""
     for job in range(labels.size.shape[1]):
-        labels.size[period, job] = 0
+        labels.size[period, job], labels.ceiling[job] = 0, np.inf
         if period + 1 == len(labels.size):
-            _add(labels, job, 0.0, 0, 0, END, 0)
+            _add(labels, period, job, 0.0, int64(0), int64(0))
             continue
         for index in range(labels.size[period + 1, job]):
             later = labels.front[period + 1, job, index]
-            _add(labels, job, later.cost, 0, later.memory, labels.steps[later.step].next, 0)
+            memory = later.memory & masks.carried[period] & masks.ng_set[period, job]
+            if not _is_dominated(labels, period, job, later.cost, 0, memory):
+                _add(labels, period, job, later.cost, int64(0), memory)
 
 
-@helper
-def _set_ceilings(network: PeriodNetwork, labels: PathLabels, period: int) -> None:
-    for job in range(len(labels.free)):
-        labels.free[job] = np.inf
-        for index in range(labels.size[period, job]):
-            label = labels.front[period, job, index]
-            labels.free[job] = min(labels.free[job], np.inf if label.memory else label.cost)
-    for job in range(len(labels.free)):
-        highest = -np.inf
-        for arc in range(network.first_arc[job + 1] - 1, network.first_arc[job] - 1, -1):
-            highest = max(highest, labels.free[network.tail[arc]] - network.arc_cost[arc])
-            labels.ceiling[arc] = highest
+@kernel
+def _queue_new_labels(job_cost: Vector, labels: PathLabels, period: int) -> int:
+    """Start a stage, and count its labels."""
+    total = 0
+    for job in range(len(job_cost)):
+        count = 0
+        for index in range(labels.size[period, job] - 1, -1, -1):
+            member = labels.front[period, job, index]
+            if member.is_new and job_cost[job] < np.inf:
+                labels.queue[job, count], member.is_new = member, False
+                count += 1
+        labels.queued[job] = count
+        total += count
+    return total
 
 
-@helper
-def _is_worth_extending(
-    network: PeriodNetwork, multipliers: Floats, labels: PathLabels, job: int, cost: float
-) -> bool:
-    period, arc = labels.state[PERIOD], network.first_arc[job]
-    if arc == network.first_arc[job + 1] or network.data.release[job] > period:
-        return False
-    return cost + network.timing[period, job] - multipliers[job] < labels.ceiling[arc]
-
-
-@helper
-def _extend(
-    network: PeriodNetwork,
-    masks: NgMasks,
-    multipliers: Floats,
-    labels: PathLabels,
-    number: int,
-    is_full: bool,
+@kernel
+def _extend_slice(
+    network: PeriodNetwork, masks: NgMasks, job_cost: Vector, labels: PathLabels, period: int
 ) -> int:
-    """Put each possible job in front of a step's job, and return the work done."""
-    step, period = labels.steps[number], labels.state[PERIOD]
-    job, capacity, work = step.job, network.data.capacity[period], 10
-    if (
-        step.is_beaten
-        or step.depth == len(multipliers)
-        or not _is_worth_extending(network, multipliers, labels, job, step.cost)
-    ):
-        return work
-    cost = step.cost + network.timing[period, job] - multipliers[job]
-    room, remembered = capacity - step.used, step.memory | masks.bit[job]
-    for arc in range(network.first_arc[job], network.first_arc[job + 1]):
-        if cost >= labels.ceiling[arc]:
-            break
-        work += 6
-        if network.arc_load[arc] > room or step.memory & masks.banned[arc]:
-            continue
-        before, used = network.tail[arc], step.used + network.arc_load[arc]
-        longer, kept = cost + network.arc_cost[arc], remembered & masks.kept[arc]
-        if longer >= labels.free[before]:
-            continue
-        # A label that goes no farther in this period need only be the cheapest.
-        if not (is_full or _is_worth_extending(network, multipliers, labels, before, longer)):
-            used = capacity
-        if not _is_beaten(labels, period, before, longer, used, kept):
-            _add(labels, before, longer, used, kept, number, step.depth + 1)
+    """Go on with a stage, and return the work done: 0 if it is over."""
+    work = 0
+    for job in range(len(job_cost)):
+        while labels.queued[job] and work < SLICE:
+            work += _extend(network, masks, labels, period, job, job_cost[job])
     return work
 
 
 @helper
-def _is_beaten(labels: PathLabels, period: int, job: int, cost: float, used: int, remembered: int) -> bool:
+def _extend(
+    network: PeriodNetwork, masks: NgMasks, labels: PathLabels, period: int, job: int, job_cost: float
+) -> int:
+    """Put each possible job in front of a batch of a job's queued labels, and return the work done."""
+    first, work = max(0, labels.queued[job] - BATCH), 1
+    batch, labels.queued[job] = labels.queue[job, first : labels.queued[job]], first
+    for arc in range(network.first_arc[job], network.first_arc[job + 1]):
+        before = network.tail[arc]
+        length, load = job_cost + network.arc_cost[before, job], network.arc_load[before, job]
+        work += 3
+        for index in range(len(batch) - 1, -1, -1):
+            cost, used = batch[index].cost + length, batch[index].used + load
+            if cost >= labels.ceiling[before]:
+                break
+            if used > network.capacity[period] or batch[index].memory & masks.bit[period, before]:
+                continue
+            memory = (batch[index].memory | masks.bit[period, job]) & masks.ng_set[period, before]
+            work += 5 + labels.size[period, before] // 2
+            if not _is_dominated(labels, period, before, cost, used, memory):
+                _add(labels, period, before, cost, used, memory)
+    return work
+
+
+@helper
+def _is_dominated(labels: PathLabels, period: int, job: int, cost: float, used: int, memory: int) -> bool:
     for index in range(labels.size[period, job]):
         rival = labels.front[period, job, index]
-        if (rival.cost <= cost) & (rival.used <= used) & (rival.memory & ~remembered == 0):
+        if rival.cost > cost:
+            return False
+        if (rival.used <= used) & (rival.memory & ~memory == 0):
             return True
     return False
 
 
 @subroutine
-def _add(
-    labels: PathLabels, job: int, cost: float, used: int, remembered: int, after: int, depth: int
-) -> None:
-    """Add a label unless it is beaten, and drop those it beats.
-
-    A full front merges it with its closest member into one that beats both, which can only lower the bound.
-    """
-    period, number = labels.state[PERIOD], labels.state[STEPS]
-    if not depth and _is_beaten(labels, period, job, cost, used, remembered):
-        return
-    front = labels.front[period, job]
-    if labels.size[period, job] == len(front):
-        closest = 0
-        for index in range(len(front)):
-            if abs(front[index].cost - cost) < abs(front[closest].cost - cost):
-                closest = index
-        rival = front[closest]
-        after = labels.steps[rival.step].next if rival.cost < cost else after
-        cost, used, remembered = min(cost, rival.cost), min(used, rival.used), remembered & rival.memory
-    count = 0
-    for index in range(labels.size[period, job]):
-        rival = front[index]
-        if cost <= rival.cost and used <= rival.used and remembered & ~rival.memory == 0:
-            # A shallower step may still reach farther, where the limit of n jobs in a period binds.
-            labels.steps[rival.step].is_beaten = labels.steps[rival.step].depth == depth
-        else:
-            front[count] = rival
-            count += 1
-    label, step = front[count], labels.steps[number]
-    label.cost, label.used, label.memory, label.step = cost, used, remembered, number
-    step.cost, step.used, step.memory = cost, used, remembered
-    step.job, step.next, step.depth, step.is_beaten = job, after, depth, False
-    labels.size[period, job], labels.state[STEPS] = count + 1, number + 1
+def _add(labels: PathLabels, period: int, job: int, cost: float, used: int, memory: int) -> None:
+    """Insert a label, and drop those that it dominates. A full front merges it with its next member."""
+    front, size = labels.front[period, job], labels.size[period, job]
+    place = size
+    while place and front[place - 1].cost >= cost:
+        place -= 1
+    if size == len(front):
+        place = min(place, size - 1)
+        rival = front[place]
+        cost, used, memory = min(cost, rival.cost), min(used, rival.used), memory & rival.memory
+    count = place
+    for index in range(place, size):
+        front[count] = front[index]
+        count += (front[index].used < used) | (memory & ~front[index].memory != 0)
+    for index in range(count, place, -1):
+        front[index] = front[index - 1]
+    added = front[place]
+    added.cost, added.used, added.memory, added.is_new = cost, used, memory, True
+    labels.size[period, job] = count + 1
+    if used == 0 and memory == 0:
+        labels.ceiling[job] = cost
 
 
 @helper
-def least_onward(labels: PathLabels, job: int, period: int, room: int) -> float:
-    """The shortest path after a job that leaves `room` in its period."""
-    least = np.inf
+def least_onward(labels: PathLabels, period: int, job: int, room: int, memory: int) -> float:
+    """The shortest path after a job that leaves `room` in its period, and remembers `memory` from before."""
     for index in range(labels.size[period, job]):
-        label = labels.front[period, job, index]
-        least = min(least, label.cost if label.used <= room else np.inf)
-    return least
-
-
-@kernel
-def trace(labels: PathLabels, path: IntArray) -> tuple[float, int]:
-    """Write the jobs of the shortest path. Returns its length and their count."""
-    start = labels.size.shape[1] - 1
-    best, count = labels.front[0, start, 0], 0
-    for index in range(labels.size[0, start]):
-        if labels.front[0, start, index].cost < best.cost:
-            best = labels.front[0, start, index]
-    step = labels.steps[best.step].next
-    while step != END:
-        path[count], step = labels.steps[step].job, labels.steps[step].next
-        count += 1
-    return best.cost, count
+        onward = labels.front[period, job, index]
+        if (onward.used <= room) & (onward.memory & memory == 0):
+            return onward.cost
+    return np.inf

@@ -1,17 +1,24 @@
 """No period-cost bound passes the optimum, and the plan proves the optimum or infeasibility."""
 
+import math
 from functools import cache
+from types import SimpleNamespace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
 from seqbound.bounds import _labels
-from seqbound.bounds._period_cost import assignment, cheap, lagrangian, ng_sets, paths, plan
+from seqbound.bounds._period_cost import assignment, cheap, lagrangian, ng_sets, plan, subsets
+from seqbound.bounds._period_cost.short_paths import short_paths, shortest
 from seqbound.data._generators import generate
 from seqbound.problems import PeriodCost
 from seqbound.problems._core import core
+from seqbound.problems._period_cost import timing_cost
 from seqbound.runtime._board import DEFAULT_MEMORY_LIMIT, Board, Settings
-from support import brute_force, case, finish, random_instance
+from support import brute_force, case, finish, random_instance, returned
+
+LARGER = 18
 
 
 @cache
@@ -20,6 +27,41 @@ def solved(seed):
     instance = random_instance("period-cost", seed)
     optimum = brute_force(instance)
     return instance, core(instance).worst_cost + 1 if optimum is None else optimum
+
+
+@cache
+def larger(seed):
+    """As `solved`, with 9 jobs: awkward ones, or tight ones in five periods."""
+    if seed % 3:
+        instance = random_instance("period-cost", seed, jobs=9)
+    else:
+        instance = generate("period-cost", 9, seed=seed, jobs_per_period=2)
+    data = core(instance).data
+    time, cost, forbidden = (table.tolist() for table in (data.setup_time, data.setup_cost, data.forbidden))
+    capacity, duration, release = (column.tolist() for column in (data.capacity, data.duration, data.release))
+    timing = timing_cost(data, np.arange(9), np.arange(len(capacity))[:, None]).tolist()
+
+    @cache
+    def least(done, last, period, used):
+        if done == 2**9 - 1:
+            return 0
+        ways = [least(done, last, period + 1, 0) if period + 1 < len(capacity) else math.inf]
+        for job in range(9):
+            end = used + time[last][job] + duration[job]
+            if not (
+                done >> job & 1 or forbidden[last][job] or release[job] > period or end > capacity[period]
+            ):
+                ways.append(cost[last][job] + timing[period][job] + least(done | 1 << job, job, period, end))
+        return min(ways)
+
+    return instance, min(least(0, -1, 0, 0), core(instance).worst_cost + 1)
+
+
+def relaxed(board, rounds):
+    relaxation = lagrangian.NgRelaxation(board, DEFAULT_MEMORY_LIMIT)
+    for _ in range(rounds):
+        finish(relaxation.improve())
+    return relaxation
 
 
 def planned(instance, **settings):
@@ -45,14 +87,59 @@ def test_quick_bounds_are_valid():
         assert optimum > core(instance).worst_cost or assignment.bound(instance) <= optimum, seed
 
 
-@pytest.mark.parametrize(("width", "bits"), [(1, 63), (2, 63), (160, 2), (160, 63)])
-def test_lagrangian_is_valid_with_merged_labels_and_shared_bits(monkeypatch, width, bits):
-    monkeypatch.setattr(_labels, "MOST_JOBS", 0)
-    monkeypatch.setattr(lagrangian, "WIDTH", width)
+def test_plan_settles_at_the_optimum_of_a_plain_subset_dp():
+    for instance, optimum in map(larger, range(LARGER)):
+        board = planned(instance)
+        assert board.lower == board.upper == optimum
+
+
+@pytest.mark.parametrize(
+    ("front", "layer", "bits"),
+    [(1, 500, 63), (3, 500, 63), (99, 1, 63), (99, 4, 63), (99, 500, 2), (99, 500, 63)],
+)
+def test_lagrangian_is_valid_with_merged_labels_narrow_layers_and_shared_bits(
+    monkeypatch, front, layer, bits
+):
+    monkeypatch.setattr(lagrangian, "FRONT_WIDTH", front)
+    monkeypatch.setattr(lagrangian, "LAYER_WIDTH", layer)
     monkeypatch.setattr(ng_sets, "BITS", bits)
-    for seed in range(40):
-        instance, optimum = solved(seed)
-        assert planned(instance).lower <= optimum, seed
+    # A schedule on the board would cap the bound, and so hide one that is too high.
+    monkeypatch.setattr(Board, "offer", lambda *_: False)
+    reached = 0
+    for instance, optimum in map(larger, range(LARGER)):
+        board = Board(instance)
+        relaxed(board, rounds=15)
+        assert board.lower <= optimum
+        reached += board.lower == optimum
+    assert reached >= LARGER // 2 or (front, layer, bits) != (99, 500, 63)
+
+
+def test_the_exact_sweep_finds_the_optimum_that_only_just_beats_the_cutoff(monkeypatch):
+    for instance, optimum in map(larger, range(LARGER)):
+        if optimum <= core(instance).worst_cost:
+            with monkeypatch.context() as patch:
+                patch.setattr(Board, "offer", lambda *_: False)
+                completion = relaxed(Board(instance), rounds=8).completion
+            board = SimpleNamespace(instance=instance, upper=optimum + 1, offer=Mock())
+            finish(_labels.sweep(board, subsets.program(core(instance).data, completion, 10**4, None), 10**4))
+            assert board.offer.call_args.kwargs == {"cost": optimum}
+
+
+def test_labels_and_short_paths_agree_on_the_shortest_path():
+    """One goes backwards and the other forwards, so each checks what the other remembers."""
+    completion = relaxed(Board(generate("period-cost", 40, seed=2)), rounds=9).completion
+    assert completion.masks.ng_set.any()
+    length = completion.labels.front["cost"][0, -1, 0]
+    graph = returned(short_paths(completion, completion.masks, length + 5, 500, 10**6))
+    assert shortest(graph, completion.multipliers)[0] == pytest.approx(length)
+
+
+def test_a_guided_sweep_over_more_jobs_than_a_word_holds_comes_near_the_bound():
+    board = Board(generate("period-cost", 70, seed=1))
+    relaxation = relaxed(board, rounds=8)
+    program = subsets.program(core(board.instance).data, relaxation.completion, 500, relaxation.guide)
+    finish(_labels.sweep(board, program, 500))
+    assert board.upper < 1.1 * board.lower
 
 
 @pytest.mark.parametrize("memory_limit", [1, 3000, 300_000])
@@ -60,27 +147,6 @@ def test_bounds_stay_valid_when_short_of_memory(memory_limit):
     for seed in range(30):
         instance, optimum = solved(seed)
         assert planned(instance, memory_limit=memory_limit).lower <= optimum, seed
-
-
-def test_pruned_labels_find_the_same_shortest_path_as_full_ones():
-    instance, random = generate("period-cost", 20), np.random.default_rng(0)
-    relaxation = lagrangian.NgRelaxation(Board(instance), DEFAULT_MEMORY_LIMIT)
-    finish(relaxation.tune())
-    assert relaxation.forbid_cycles(4)
-    for _ in range(20):
-        multipliers, lengths = relaxation.multipliers * random.uniform(0.7, 1.3, 20), []
-        for is_full in (False, True):
-            finish(relaxation._evaluate(multipliers, is_full=is_full))
-            lengths.append(paths.trace(relaxation.labels, np.empty(200, np.int64))[0])
-        assert lengths[0] == pytest.approx(lengths[1])
-
-
-def test_pruning_by_the_lagrangian_loses_no_optimum(monkeypatch):
-    instances = [generate("period-cost", 11, seed=seed, jobs_per_period=3) for seed in range(8)]
-    pruned = [planned(instance).lower for instance in instances]
-    # With a margin this wide, the paths bound nothing and the subset DP works alone.
-    monkeypatch.setattr(lagrangian, "rounding_error", lambda *_: 1e18)
-    assert pruned == [planned(instance).lower for instance in instances]
 
 
 def test_jobs_that_take_no_time_cannot_make_a_path_endless():

@@ -20,7 +20,7 @@ from seqbound.heuristics._period_cost.walk import (
 from seqbound.problems import InfeasibleSchedule
 from seqbound.problems._core import core
 from seqbound.runtime._board import Board, Settings
-from support import brute_force, checked_cost, random_instance
+from support import brute_force, checked_cost, finish, random_instance
 
 
 def searched(instance, slices, target):
@@ -79,3 +79,18 @@ def test_incremental_books_equal_fresh_ones_and_the_checker():
                 feasible.add((seed, *order))
     # More than one sequence an instance, so the walks did move.
     assert min(len(feasible), len(infeasible)) > 40
+
+
+def test_a_new_best_schedule_from_a_bound_is_annealed_at_once(monkeypatch):
+    instance, starts = generate("period-cost", 30), []
+    solved = Board(instance)
+    finish(islice(search.run(solved, Settings()), 30))
+    monkeypatch.setattr(
+        search, "anneal", lambda data, tables, walk, *_: starts.append(walk.order[1:-1].tolist())
+    )
+    board = Board(instance)
+    task = search.run(board, Settings())
+    next(task)
+    board.offer(solved.best.order, "subset-dp")
+    next(task)
+    assert starts[0] != starts[-1] == solved.best.order
