@@ -6,6 +6,7 @@ Runs go to benchmarks/runs/, so a suite that is stopped goes on where it was. De
 import argparse
 
 import bound_suites
+import changeover_suites
 import command_suites
 import peer_suites
 import scale_suites
@@ -14,7 +15,15 @@ import tie_suites
 
 SUITES = {
     name.replace("_", "-"): getattr(module, name)
-    for module in (search_suites, bound_suites, scale_suites, tie_suites, peer_suites, command_suites)
+    for module in (
+        search_suites,
+        bound_suites,
+        changeover_suites,
+        scale_suites,
+        tie_suites,
+        peer_suites,
+        command_suites,
+    )
     for name in module.__all__
 }
 
