@@ -48,6 +48,8 @@ def arcs_of(table: ChangeoverCosts, penalty: int) -> Generator[None, None, Arcs]
     members = np.append(np.bincount(table.family, minlength=families), 1)
     size = max(1, SLICE_CELLS // families)
     parts = [np.arange(first, min(first + size, families + 1)) for first in range(0, families + 1, size)]
+    # A small table takes no slice of its own, so that the first iteration gives a schedule.
+    pause = [None] * (len(parts) > 1)
 
     def costs_from(rows: IntArray) -> IntArray:
         cost = np.zeros((len(rows), families + 1), np.int64)
@@ -59,7 +61,7 @@ def arcs_of(table: ChangeoverCosts, penalty: int) -> Generator[None, None, Arcs]
     entering = np.full(families + 1, penalty)
     for rows in parts:
         entering = np.minimum(entering, costs_from(rows).min(axis=0))
-        yield
+        yield from pause
     kept, successors = min(SUCCESSORS, families + 1), []
     for rows in parts:
         cost = costs_from(rows) - entering
@@ -67,7 +69,7 @@ def arcs_of(table: ChangeoverCosts, penalty: int) -> Generator[None, None, Arcs]
         rank = cost + np.random.default_rng(rows[0]).random(cost.shape)
         near = np.argpartition(rank, kept - 1, axis=1)[:, :kept]
         successors.append(np.take_along_axis(near, np.take_along_axis(rank, near, 1).argsort(axis=1), 1))
-        yield
+        yield from pause
     return Arcs(table=table, penalty=penalty, entering=entering, successors=np.vstack(successors))
 
 

@@ -42,3 +42,10 @@ def test_it_finds_a_hidden_chain_of_large_families():
     cost[np.append(40, chain[:-1]), chain] = 1
     np.fill_diagonal(cost, 0)
     assert searched(changeovers_alone(cost, family=random.integers(0, 40, 2000)), 30).upper == 40
+
+
+def test_the_first_iteration_mends_a_start_that_runs_into_a_dead_end():
+    forbidden = np.zeros((31, 30), bool)
+    forbidden[0] = True
+    instance = changeovers_alone(np.random.default_rng(0).integers(1, 50, (31, 30)), forbidden)
+    assert searched(instance, 1).best.order[-1] == 0
