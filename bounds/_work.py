@@ -31,7 +31,7 @@ def measured(work: Work[None]) -> Work[int]:
     return done
 
 
-def as_work(task: Generator[None, None, Result], work_each: int) -> Work[Result]:
+def as_work(task: Generator[None, None, Result] | Task, work_each: int) -> Work[Result]:
     try:
         while True:
             next(task)

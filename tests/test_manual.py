@@ -26,4 +26,4 @@ def test_the_samples_of_a_page_run(page, tmp_path, monkeypatch):
     names = {"__name__": "__main__"}
     for sample in PAGES[page]:
         exec(compile(sample, page, "exec"), names)
-    assert "seqbound" in "".join(PAGES[page])
+    assert "seqbound" in names, "the samples never import seqbound"

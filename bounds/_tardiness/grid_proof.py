@@ -33,6 +33,8 @@ FAMILY_SIZE = 3
 # How far the multipliers may have to move, as a share of their mean: from the first guess, and later.
 FIRST_SPREAD, LATER_SPREAD = 0.1, 0.01
 PATIENCE = Patience(steps=30, share=0.02)
+# With loose due dates the bound can stand still for a long time. That is worth the wait before sublimation.
+LAST_PATIENCE = Patience(steps=100, share=0.01)
 
 
 def is_exact_at_once(instance: Tardiness, memory: int) -> bool:
@@ -87,7 +89,8 @@ def solve_grid(board: Board[Tardiness], grid: TimeGrid, memory: int) -> Work[boo
         if goal.is_over:
             return True
         multipliers, spread = ascent.best_point, LATER_SPREAD
-    return (yield from close_gap(board, network, ascent, memory - network.memory))
+    yield from goal.tune(network, ascent, LAST_PATIENCE)
+    return goal.is_over or (yield from close_gap(board, network, ascent, memory - network.memory))
 
 
 def _topologies(grid: TimeGrid) -> Iterator[Work[Topology]]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seqbound.bounds._tardiness import capacity, grid_proof, subsets
+from seqbound.bounds._tardiness import capacity, grid_proof, neighbours, subsets
 from seqbound.bounds._tardiness.buckets import proof as bucket_proof
 from seqbound.bounds._work import Work, as_task
 from seqbound.problems._core import core
@@ -35,6 +35,8 @@ def _prove(board: Board[Tardiness], memory: int) -> Work[None]:
     has_buckets, has_grids = bucket_proof.fits(jobs, families, memory), jobs <= grid_proof.MOST_JOBS
     is_exact = has_grids and grid_proof.is_exact_at_once(instance, memory)
     has_families = jobs >= FAMILY_SIZE * families
+    if not has_families and jobs > SUBLIMATION_JOBS:
+        yield from neighbours.prove(board, memory)
     if is_exact:
         buckets_first = jobs <= SEVERAL_JOBS or (has_families and jobs > SUBLIMATION_JOBS)
     else:

@@ -19,7 +19,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqbound.bounds._labels import BOUND, COST, DONE, JOB, NAME, PARENT, SubsetProgram, most_width, sweep
+from seqbound.bounds._labels import (
+    BOUND,
+    COST,
+    DONE,
+    JOB,
+    NAME,
+    PARENT,
+    SubsetProgram,
+    Swept,
+    most_width,
+    sweep,
+)
 from seqbound.bounds._tardiness.buckets.completion import Completion, plain_completion
 from seqbound.bounds._tardiness.dominance import end_after, should_swap, tardiness_cost
 from seqbound.bounds._tardiness.grid import TimeGrid, exact_grid
@@ -83,7 +94,7 @@ def solve(
     while widest > 0 and not board.is_settled and not is_over():
         width = min(width, widest)
         task = sweep(board, labels, width, proves_as=NAME if width * jobs > SEARCHING_LABELS else None)
-        swept = yield from as_work(task, min(SLICE // 8, 40 * jobs * width))
+        swept: Swept = yield from as_work(task, min(SLICE // 8, 40 * jobs * width))
         board.prove(swept.bound, NAME)
         if swept.is_exact or width == widest:
             return swept.is_exact

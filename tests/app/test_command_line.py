@@ -76,7 +76,7 @@ def test_infeasibility_and_a_failed_check_exit_with_1(run, tmp_path):
         (["solve", "example:paint"], "did you mean 'paint-line'"),
         (["solve", DYEHOUSE, "--param", "x"], "NAME=VALUE"),
         (["solve", DYEHOUSE, "--out", DYEHOUSE], "input"),
-        (["solve", DYEHOUSE, "--out", "no/plan.json"], "no"),
+        (["solve", DYEHOUSE, "--out", "no/plan.json"], "there is no folder no"),
         (["solve", DYEHOUSE, "--current", "pink"], "unknown family 'pink'"),
         (["generate", "tardiness", "--jobs", "0"], "1 to 200,000"),
     ],

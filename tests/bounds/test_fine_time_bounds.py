@@ -6,7 +6,7 @@ import pytest
 import seqbound
 from seqbound.bounds import _labels
 from seqbound.bounds._quasi_newton import QuasiNewton
-from seqbound.bounds._tardiness import capacity, cheap, plan, subsets
+from seqbound.bounds._tardiness import capacity, cheap, neighbours, plan, subsets
 from seqbound.bounds._tardiness.buckets import proof, subtours
 from seqbound.bounds._tardiness.buckets.completion import completion_of
 from seqbound.bounds._tardiness.buckets.labelling import Multipliers
@@ -210,6 +210,18 @@ def test_the_capacity_bound_is_close_for_many_jobs_without_setups():
     finish(capacity.prove(board))
     found = seqbound.solve(instance, "search", iterations=20, threads=1).objective
     assert cheap.bound(instance) < 0.95 * found < board.lower <= found
+
+
+def test_the_assignment_of_successors_is_valid_and_adds_to_the_capacity_bound():
+    gains = 0
+    for seed in range(50):
+        for instance, optimum in (awkward_book(seed), solved(seed, 10)):
+            board = Doubter(instance, optimum)
+            finish(capacity.prove(board))
+            finish(neighbours.prove(board, DEFAULT_MEMORY_LIMIT))
+            assert board.lower <= optimum, seed
+            gains += board.lower_source == neighbours.NAME
+    assert gains >= 5
 
 
 def test_the_plan_proves_twenty_jobs_with_huge_and_fine_numbers():

@@ -7,7 +7,7 @@ import pytest
 
 import seqbound
 from seqbound import InputError, InternalError
-from seqbound.hybrid._auto import GapDispatcher
+from seqbound.hybrid._auto import FAIR_START, GapDispatcher
 from seqbound.problems import PROBLEMS
 from seqbound.problems._core import core
 from seqbound.runtime._board import Board
@@ -110,7 +110,7 @@ def test_a_bound_above_a_schedule_is_an_error_in_either_order():
 @pytest.mark.parametrize(("is_bound_moving", "least", "most"), [(True, 0.7, 0.8), (False, 0.2, 0.3)])
 def test_time_goes_to_the_side_that_moves_the_gap(is_bound_moving, least, most):
     class FakeBoard:
-        instance, elapsed, upper, lower = case("tardiness-small"), 0.0, 2000, 0
+        instance, elapsed, upper, lower = case("tardiness-small"), FAIR_START, 2000, 0
 
     board, bounds = FakeBoard(), count()
     dispatcher = GapDispatcher(board, [count()], bounds, lambda: None, is_repeatable=False)
@@ -122,6 +122,19 @@ def test_time_goes_to_the_side_that_moves_the_gap(is_bound_moving, least, most):
         board.upper -= 9 * (not is_bound_moving)
         dispatcher.ran(task, 0.01)
     assert least < next(bounds) / 200 < most
+
+
+def test_the_bounds_get_half_the_time_at_first_however_fast_the_search_gains():
+    class FakeBoard:
+        instance, elapsed, upper, lower = case("tardiness-small"), 0.0, 2000, 0
+
+    board, bounds = FakeBoard(), count()
+    dispatcher = GapDispatcher(board, [count()], bounds, lambda: None, is_repeatable=False)
+    for _ in range(100):
+        next((task := dispatcher.take()).slices)
+        board.elapsed, board.upper = board.elapsed + 0.01, board.upper - 15
+        dispatcher.ran(task, 0.01)
+    assert 45 < next(bounds) < 55
 
 
 def test_a_public_instance_gets_a_close_schedule_and_a_true_bound():

@@ -41,6 +41,9 @@ def test_the_json_format_and_pickling_lose_nothing(problem):
         instance = random_instance(problem, seed)
         for copy in (seqbound.read(instance.to_dict()), pickle.loads(pickle.dumps(instance))):
             assert all(map(np.array_equal, core(copy).data, core(instance).data))
+            for kept in ("ids", "time_scale", "cost_scale", "features"):
+                assert getattr(core(copy), kept) == getattr(core(instance), kept)
+            assert copy.jobs == instance.jobs
 
 
 @pytest.mark.parametrize(

@@ -19,7 +19,8 @@ from seqbound.bounds._tardiness.grid import TimeGrid, exact_grid
 from seqbound.bounds._tardiness.relaxation import completed, order_on
 from seqbound.bounds._work import Work
 from seqbound.problems._core import core
-from seqbound.problems._tardiness import Tardiness
+from seqbound.problems._numbers import BoolArray, IntArray
+from seqbound.problems._tardiness import Tardiness, TardinessData
 from seqbound.runtime._board import Board
 
 NAME = "lagrangian"
@@ -50,19 +51,28 @@ def fits(jobs: int, families: int, memory: int) -> bool:
 
 
 def prove(board: Board[Tardiness], memory: int, most_width: float = math.inf) -> Work[None]:
-    data, least = core(board.instance).data, 1
+    data, least, failures = core(board.instance).data, 1, 0
     by_due = np.argsort(data.due, kind="stable")
     while not board.is_settled:
         count = max(least, _jobs_that_matter(board))
         count = len(by_due) if count * RESIZE**0.5 > len(by_due) else count
         left_out = np.ones(len(by_due), np.bool_)
         left_out[by_due[:count]] = False
-        attempt = _Attempt(board, exact_grid(data, left_out), least)
+        for _ in range(failures):
+            left_out[_shortest_of_each_family(data, left_out)] = False
+        attempt = _Attempt(board, exact_grid(data, left_out), count, least)
         is_solved = yield from attempt.run(memory, most_width)
         if not attempt.is_too_large:
             if not is_solved or count == len(by_due):
                 return
-            least = math.ceil(count * RESIZE)
+            least, failures = math.ceil(count * RESIZE ** min(1, failures)), failures + 1
+
+
+def _shortest_of_each_family(data: TardinessData, among: BoolArray) -> IntArray:
+    """A changeover may pass through a job that is left out any number of times, and through these most."""
+    jobs = np.flatnonzero(among)
+    jobs = jobs[np.argsort(data.duration[jobs], kind="stable")]
+    return jobs[np.unique(data.family[jobs], return_index=True)[1]]
 
 
 def _jobs_that_matter(board: Board[Tardiness]) -> int:
@@ -76,10 +86,10 @@ def _jobs_that_matter(board: Board[Tardiness]) -> int:
 
 
 class _Attempt:
-    """The work on one set of jobs."""
+    """The work on one set of jobs, of which `due_jobs` were taken for their due dates."""
 
-    def __init__(self, board: Board[Tardiness], grid: TimeGrid, least_jobs: int) -> None:
-        self._board, self._grid, self._least_jobs = board, grid, least_jobs
+    def __init__(self, board: Board[Tardiness], grid: TimeGrid, due_jobs: int, least_jobs: int) -> None:
+        self._board, self._grid, self._due_jobs, self._least_jobs = board, grid, due_jobs, least_jobs
         self.is_too_large = self._has_posted = False
 
     def run(self, memory: int, most_width: float) -> Work[bool]:
@@ -121,7 +131,7 @@ class _Attempt:
 
     def _is_over(self) -> bool:
         wanted = max(self._least_jobs, _jobs_that_matter(self._board))
-        self.is_too_large = wanted * RESIZE < len(self._grid.due)
+        self.is_too_large = wanted * RESIZE < self._due_jobs
         return self._board.is_settled or self.is_too_large
 
     def _gap(self, bound: float) -> float:

@@ -23,7 +23,7 @@ from seqbound.bounds._tardiness.capacity import TimeMultiplier
 from seqbound.bounds._tardiness.grid import TimeGrid, exact_step
 from seqbound.bounds._work import CALL, Work
 from seqbound.problems._changeovers import INITIAL
-from seqbound.problems._numbers import IntArray
+from seqbound.problems._numbers import BoolArray, IntArray
 
 # A span holds about this many jobs.
 SPAN_JOBS = 6
@@ -71,6 +71,14 @@ class _Point(NamedTuple):
     cut: Vector
 
 
+class _Round(NamedTuple):
+    """The best value of a round, and the arcs that were open in it."""
+
+    value: float
+    is_open: BoolArray
+    is_setup_open: BoolArray
+
+
 class Tuner:
     """The multipliers so far. `guess` is a good sequence, whose times scale the networks."""
 
@@ -89,6 +97,7 @@ class Tuner:
         self._cuts = subtours.blank_cuts(0, families)
         self._cut_costs = subtours.zeros_by_span(self.spans.number, jobs, families)
         self.step = 0
+        self._last: _Round | None = None
         # The value of the tuning's own network, which estimates the bound.
         self.estimate = -np.inf
 
@@ -129,8 +138,13 @@ class Tuner:
         """One round, after which violated cuts join. If it stalls, the width narrows."""
         self._refine(guess)
         ascent, centre, home = self._ascent, self._best, self.spans.of(self._mean_start)
+        sweep = self._relaxation.sweep
         self.estimate = yield from self._relaxation.bound(self.multipliers(), 0)
         self._close_arcs(centre, guess)
+        # If closed arcs undid the last round, the next must see both them and those that they replace.
+        if self._last is not None and self.estimate < self._last.value - 0.2 * self.smoothing_loss:
+            sweep.is_open[:] |= self._last.is_open
+            sweep.is_setup_open[:] |= self._last.is_setup_open
         ascent.forget_values()
         ascent.precondition = lambda gradient: self._precondition(gradient, home)
         values = []
@@ -150,6 +164,7 @@ class Tuner:
             ):
                 self.width *= NARROWING
                 break
+        self._last = _Round(ascent.best_value, sweep.is_open.copy(), sweep.is_setup_open.copy())
         count = runs.sum(axis=0)
         self._mean_start = np.where(
             count > 0.2, self._centres @ runs / np.maximum(count, 0.2), self._mean_start
