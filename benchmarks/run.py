@@ -8,6 +8,7 @@ import argparse
 import bound_suites
 import changeover_suites
 import command_suites
+import model_suites
 import peer_suites
 import scale_suites
 import search_suites
@@ -18,6 +19,7 @@ SUITES = {
     for module in (
         search_suites,
         bound_suites,
+        model_suites,
         changeover_suites,
         scale_suites,
         tie_suites,

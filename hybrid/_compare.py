@@ -1,22 +1,26 @@
 """compare(): the gap reporter. Models and heuristics side by side, each against the best bound."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from seqbound.heuristics._catalog import METHODS
+from seqbound.heuristics._searches import search_for
 from seqbound.hybrid import _user_heuristic
 from seqbound.hybrid._options import Heuristic, Options
 from seqbound.hybrid._outcome import Outcome, gap
 from seqbound.hybrid._solve import INTERRUPTED, OWN_METHODS, heuristic_named, solve
-from seqbound.models._catalog import Formulation, formulations
-from seqbound.models._solving.choice import choose
+from seqbound.models._catalog import SMALL, Formulation, find, formulations
+from seqbound.models._solving.choice import for_exact
 from seqbound.models._solving.solvers import SOLVERS
-from seqbound.problems import InputError, Instance, InternalError
+from seqbound.problems import InfeasibleSchedule, InputError, Instance, InternalError
+from seqbound.problems._core import core
 from seqbound.problems._errors import unknown
 from seqbound.problems._numbers import Number
 
 DEFAULT_SECONDS_EACH = 3.0
+ONLY_THE_START = "the model did not improve on the construction that it started from"
 
 
 @dataclass(frozen=True)
@@ -77,7 +81,7 @@ def compare(
         # A heuristic that reaches a proved bound has nothing left to find.
         target = None if entry.model else max((each.lower_bound or 0 for each in outcomes), default=None)
         try:
-            outcome = solve(instance, **entry._asdict(), time_limit=seconds, target=target, **options)
+            outcome = _run(instance, entry, time_limit=seconds, target=target, **options)
         except InputError as error:
             runs.append((entry, str(error)))
             continue
@@ -86,6 +90,18 @@ def compare(
         if outcome.message == INTERRUPTED:
             break
     return _tabulate(instance, runs, outcomes)
+
+
+def _run(instance: Instance, entry: _Competitor, **options: Any) -> Outcome:
+    """A large exact model starts from the construction, since it may not even be built in a short run."""
+    formulation = None if entry.model is None else find(instance, entry.model)
+    if formulation is not None and not formulation.is_relaxation and formulation.size(instance) > SMALL:
+        with suppress(InfeasibleSchedule):
+            start = core(instance).check(search_for(instance).construct(instance))
+            options["warm_start"] = [instance.ids[job] for job in start.order]
+    outcome = solve(instance, **entry._asdict(), **options)
+    is_start = outcome.objective_source == "warm start" and outcome.message is None
+    return replace(outcome, message=ONLY_THE_START) if is_start else outcome
 
 
 def _entries(
@@ -113,7 +129,7 @@ def _entries(
 
 def _default_solver(instance: Instance, formulation: Formulation) -> str:
     try:
-        return choose(instance, formulation.name, None).solver.name
+        return for_exact(instance, formulation.name, None)[0].solver.name
     except InputError:
         # The run is then skipped, with the cause.
         return formulation.solvers[0]

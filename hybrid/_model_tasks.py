@@ -20,7 +20,7 @@ def named(board: Board[Instance], settings: Settings, options: Options, *, is_al
         from seqbound.models._solving import custom
 
         return custom.run(context, options.model, options.solver)
-    return exact.run(context, choice.choose(board.instance, options.model, options.solver))
+    return exact.run(context, *choice.for_exact(board.instance, options.model, options.solver))
 
 
 def by_size(board: Board[Instance], settings: Settings) -> Task | None:
@@ -32,7 +32,7 @@ def by_size(board: Board[Instance], settings: Settings) -> Task | None:
 def start(board: Board[Instance], settings: Settings, options: Options, seconds: float) -> Task:
     """Run a model for `seconds`, or up to twice that until it has given a schedule."""
     if options.model is None and options.solver is None:
-        task = exact.run(_context(board, settings, options.thread_count), choice.for_start(board.instance))
+        task = exact.run(_context(board, settings, options.thread_count), *choice.for_start(board.instance))
     else:
         task = named(board, settings, options, is_alone=True)
     try:

@@ -13,15 +13,17 @@ from seqbound.problems._core import Schedule
 from seqbound.runtime._board import Board, Settings
 
 # The search ends after this many slices, these seconds or this share of the time left.
-SLICES, SECONDS, SHARE = 100, 0.3, 0.1
+SLICES, SECONDS, SHARE = 300, 0.3, 0.1
 
 
-def find_rival(board: Board[Instance], seed: int) -> Generator[None, None, Schedule | None]:
+def find_rival(
+    board: Board[Instance], seed: int, seconds: float = SECONDS
+) -> Generator[None, None, Schedule | None]:
     own = Board(board.instance)
     search = search_for(board.instance)
     own.offer(start := search.construct(board.instance), "construction")
     own.shared["construction"] = start
-    latest = board.elapsed + min(SECONDS, SHARE * board.remaining)
+    latest = board.elapsed + min(seconds, SHARE * board.remaining)
     for _ in islice(search.run(own, Settings(seed=seed)), SLICES):
         yield
         if own.is_settled or board.elapsed > latest:

@@ -15,14 +15,14 @@ if TYPE_CHECKING:
 __all__ = ["build", "family_earliness", "flow_shop", "period_cost", "tardiness"]
 
 
-def build(instance: "Instance", name: str | None = None) -> "ConcreteModel":
-    """The model called `name`, such as `"arc-time"`, or the problem's default."""
-    from seqbound.models._catalog import named
+def build(instance: "Instance", name: str | None = None, *, cutoff: float | None = None) -> "ConcreteModel":
+    """The model called `name`, such as `"arc-time"`, or the problem's default.
 
-    formulation = named(instance, name)
-    from seqbound.models._implementations import IMPLEMENTATIONS
+    `cutoff` reduces `arc-time` and `arc-time-lp`: see `tardiness.arc_time`.
+    """
+    from seqbound.models._implementations import build
 
-    return IMPLEMENTATIONS[formulation].build(instance)
+    return build(instance, name, cutoff)
 
 
 if not TYPE_CHECKING:

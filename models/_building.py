@@ -48,14 +48,17 @@ class Origin(NamedTuple):
     formulation: Formulation
     # For each continuous variable that is whole in scaled units: its name, and the steps in one unit.
     steps: dict[str, int]
+    # If the model is reduced, the scaled cost below which it keeps an optimal schedule.
+    cutoff: int | None = None
 
 
-def new_model(instance: Instance, formulation: Formulation) -> pyo.ConcreteModel:
+def new_model(instance: Instance, formulation: Formulation, cutoff: int | None = None) -> pyo.ConcreteModel:
     """A model with nothing but its set of jobs. One that is out of scope or too large is refused here."""
     require_scope(formulation, instance)
-    require_size(formulation, instance)
+    if cutoff is None:
+        require_size(formulation, instance)
     model = pyo.ConcreteModel(formulation.name)
-    model._origin = Origin(instance, formulation, {})
+    model._origin = Origin(instance, formulation, {}, cutoff)
     model.jobs = pyo.Set(initialize=instance.ids)
     return model
 

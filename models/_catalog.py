@@ -1,10 +1,11 @@
 """Every Pyomo model, with the instances that it supports. Nothing here imports Pyomo."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from seqbound.models import _sizes
+from seqbound.models._network import MOST_JOBS
 from seqbound.problems import InputError, Instance
 from seqbound.problems._core import core
 from seqbound.problems._errors import option, unknown
@@ -13,6 +14,7 @@ from seqbound.problems._features import FAMILY_EARLINESS, FLOW_SHOP, PERIOD_COST
 MAX_NONZEROS = 3_000_000
 # A model of this many nonzeros is built in seconds and solved in a few hundred MB.
 SMALL = 150_000
+_LP_SOLVERS = ("highs", "scip")
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,8 @@ class Formulation:
     solvers: tuple[str, ...] = ("highs", "cp-sat", "scip")
     is_relaxation: bool = False
     is_quadratic: bool = False
+    # Whether it can be built on the arcs that survive the Lagrangian.
+    is_reducible: bool = False
 
     @property
     def problem(self) -> str:
@@ -38,7 +42,7 @@ class Formulation:
 def _relaxation(
     name: str, scope: Scope, summary: str, source: str, size: Callable[[Any], int]
 ) -> Formulation:
-    return Formulation(name, scope, summary, source, size, ("highs", "scip"), is_relaxation=True)
+    return Formulation(name, scope, summary, source, size, _LP_SOLVERS, is_relaxation=True)
 
 
 _OURS = "seqbound"
@@ -66,13 +70,14 @@ ARC_TIME = Formulation(
     "a path through (job, end time); large and very tight",
     _TANAKA_ARAKI,
     _sizes.arc_time,
+    is_reducible=True,
 )
-ARC_TIME_LP = _relaxation(
-    "arc-time-lp",
-    TARDINESS,
-    "the LP relaxation of arc-time, rounded to a schedule",
-    _TANAKA_ARAKI,
-    _sizes.arc_time,
+ARC_TIME_LP = replace(
+    ARC_TIME,
+    name="arc-time-lp",
+    summary="the LP relaxation of arc-time, rounded to a schedule",
+    solvers=_LP_SOLVERS,
+    is_relaxation=True,
 )
 TIME_BUCKET_LP = _relaxation(
     "time-bucket-lp",
@@ -181,11 +186,16 @@ def require_scope(formulation: Formulation, instance: Instance) -> None:
         )
 
 
+def can_reduce(formulation: Formulation, instance: Instance) -> bool:
+    return formulation.is_reducible and len(instance) <= MOST_JOBS and core(instance).is_in(formulation.scope)
+
+
 def require_size(formulation: Formulation, instance: Instance) -> None:
     if (size := formulation.size(instance)) > MAX_NONZEROS:
+        reduced = "give its builder a cutoff to reduce it, or " * can_reduce(formulation, instance)
         raise InputError(
             f"model {formulation.name!r} is too large for these {len(instance):,} jobs: about {size:,} "
-            f"nonzeros, and the limit is {MAX_NONZEROS:,}; {_instead()}"
+            f"nonzeros, and the limit is {MAX_NONZEROS:,}; {reduced}{_instead()}"
         )
 
 

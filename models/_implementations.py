@@ -13,7 +13,7 @@ from seqbound.models.flow_shop import _pairwise
 from seqbound.models.flow_shop import _positional as flow_shop_positional
 from seqbound.models.period_cost import _period_assignment, _period_indexed
 from seqbound.models.tardiness import _arc_time, _position, _positional_flow, _time_bucket
-from seqbound.problems import Instance
+from seqbound.problems import InputError, Instance, Tardiness
 from seqbound.problems._core import Schedule
 
 Problem = TypeVar("Problem", bound=Instance)
@@ -53,3 +53,12 @@ IMPLEMENTATIONS: dict[_catalog.Formulation, Implementation[Any]] = {
         family_time_bucket.time_bucket_lp, family_time_bucket.decode
     ),
 }
+
+
+def build(instance: Instance, name: str | None, cutoff: float | None) -> pyo.ConcreteModel:
+    formulation = _catalog.find(instance, name)
+    if cutoff is None:
+        return IMPLEMENTATIONS[formulation].build(instance)
+    if not (formulation.is_reducible and isinstance(instance, Tardiness)):
+        raise InputError(f"cutoff: it reduces 'arc-time' and 'arc-time-lp', not {formulation.name!r}")
+    return _arc_time.with_cutoff(instance, formulation, cutoff)

@@ -48,7 +48,7 @@ def export(
     model: Model = None,
 ) -> None:
     """Write a Pyomo model as an LP or MPS file, for any other solver."""
-    from seqbound.models._solving.export import export as write_model
+    from seqbound.hybrid._export import export as write_model
     from seqbound.report._files import check_outputs, replacing
 
     check_outputs([out], (".lp", ".mps"), source.paths)

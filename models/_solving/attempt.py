@@ -4,15 +4,17 @@ import math
 from dataclasses import replace
 
 import numpy as np
+import pyomo.environ as pyo
 
 from seqbound.models._implementations import IMPLEMENTATIONS
 from seqbound.models._solving.messages import Claimed, Finding, Found, ModelRun
 from seqbound.models._solving.process import Send
-from seqbound.models._solving.program import Request
+from seqbound.models._solving.program import Program, Request
 from seqbound.models._solving.rounding import rounded, sorted_by
 from seqbound.models._solving.solvers import CP_SAT, HIGHS, Solver
 from seqbound.models._solving.translation import Translation
-from seqbound.problems import InternalError
+from seqbound.models.tardiness._arc_time import path_model
+from seqbound.problems import InternalError, Tardiness
 from seqbound.problems._core import core
 
 # Costs are whole in scaled units, so a bound within this of a schedule rounds up to it.
@@ -27,47 +29,69 @@ def rounded_up(bound: float, solver: Solver) -> int:
 class Attempt:
     def __init__(self, run: ModelRun, send: Send[Finding]) -> None:
         self._instance, self._send = run.instance, send
-        self._formulation, self._solver = run.choice
-        self._translation = Translation(IMPLEMENTATIONS[self._formulation].build(self._instance))
+        self._formulation, self._solver = run.choice.formulation, run.choice.solver
+        self._is_reduced = run.network is not None
+        self._leaves_jobs_out = bool(run.network and run.network.left_out)
+        self._translation = Translation(_model(run))
         self._start = run.start
         self._bound = 0
+        # The model says nothing about schedules that cost this or more.
+        self._cutoff = core(run.instance).worst_cost + 1 if run.network is None else run.network.cutoff
         self._request = Request(
-            self._report_solution, self._report_bound, run.deadline, run.threads, run.seed
+            self._report_solution,
+            self._report_bound,
+            run.deadline,
+            run.threads,
+            run.seed,
+            is_network=self._is_reduced,
         )
 
     def carry_out(self) -> None:
         program, solver = self._translation.program, self._solver
         if solver == CP_SAT and self._translation.not_whole:
             raise InternalError(self._translation.not_whole)
-        status = "stopped"
         # A rounded relaxation gives a schedule long before HiGHS finds one of its own.
-        if self._formulation.is_relaxation or (self._start is None and solver == HIGHS):
+        if self._formulation.is_relaxation or (solver == HIGHS and self._values() is None):
             relaxed = replace(program, is_integer=np.zeros_like(program.is_integer))
-            status = solver.solve(relaxed, self._request._replace(on_solution=self._report_rounding))
-        if status != "infeasible" and not self._formulation.is_relaxation:
-            status = solver.solve(program, self._request._replace(start=self._values(), gap=CLOSED_GAP))
-        if status == "infeasible":
-            self._send(Claimed(core(self._instance).worst_cost + 1))
+            self._solve(relaxed, self._request._replace(on_solution=self._report_rounding))
+        if self._bound < self._cutoff and not self._formulation.is_relaxation:
+            cutoff = self._cutoff * (1 + solver.relative_error) - 0.5 if self._is_reduced else math.inf
+            self._solve(program, self._request._replace(start=self._values(), gap=CLOSED_GAP, cutoff=cutoff))
+
+    def _solve(self, program: Program, request: Request) -> None:
+        if self._solver.solve(program, request) == "infeasible":
+            self._claim(self._cutoff)
 
     def _values(self) -> np.ndarray | None:
         if self._start is None:
             return None
         values = self._translation.values_of(self._start)
-        # Solvers drop a bad start without a word, and a model that excludes a schedule proves nothing.
-        if values is None:
+        # Solvers drop a bad start without a word, and a whole model that excludes a schedule proves nothing.
+        if values is None and not self._is_reduced:
             raise InternalError("the model rejects a checked schedule")
         return values
 
     def _report_solution(self, values: np.ndarray) -> None:
         keys, assignment = self._translation.read(values)
         order = sorted_by(keys)
-        self._send(Found(order, assignment and [assignment[job] for job in order]))
+        self._send(Found(order, assignment and [assignment[job] for job in order], self._leaves_jobs_out))
 
     def _report_rounding(self, values: np.ndarray) -> None:
         order, self._start = rounded(self._instance, self._translation.read(values, is_relaxed=True).keys)
-        self._send(Found(order, is_rounded=True))
+        self._send(Found(order, is_relaxed=True))
 
     def _report_bound(self, bound: float) -> None:
-        if math.isfinite(bound) and (whole := rounded_up(bound, self._solver)) > self._bound:
-            self._bound = whole
-            self._send(Claimed(whole))
+        if math.isfinite(bound):
+            self._claim(min(rounded_up(bound, self._solver), self._cutoff))
+
+    def _claim(self, bound: int) -> None:
+        if bound > self._bound:
+            self._bound = bound
+            self._send(Claimed(bound))
+
+
+def _model(run: ModelRun) -> pyo.ConcreteModel:
+    if run.network is None:
+        return IMPLEMENTATIONS[run.choice.formulation].build(run.instance)
+    assert isinstance(run.instance, Tardiness)
+    return path_model(run.instance, run.choice.formulation, run.network)

@@ -3,7 +3,17 @@
 import math
 from typing import NamedTuple
 
-from seqbound.models._catalog import SMALL, Formulation, named, supporting
+from seqbound.models._catalog import (
+    ARC_TIME,
+    ARC_TIME_LP,
+    MAX_NONZEROS,
+    SMALL,
+    Formulation,
+    can_reduce,
+    find,
+    named,
+    supporting,
+)
 from seqbound.models._solving.solvers import CP_SAT, HIGHS, SOLVERS, Solver, installed
 from seqbound.problems import InputError, Instance, PeriodCost
 from seqbound.problems._core import core
@@ -14,16 +24,20 @@ from seqbound.problems._numbers import TOO_LARGE
 MAX_EXACT = 10**12
 # Past this many jobs, a relaxation gives a good start sooner than an exact model.
 FEW_JOBS = 10
+# Past this many, the reduced arc-time model proves what positional models cannot.
+MOST_JOBS_BY_POSITION = 12
 
 
 class Choice(NamedTuple):
     formulation: Formulation
     solver: Solver
+    # Whether it is built on the arcs that survive the Lagrangian.
+    is_reduced: bool = False
 
     @property
     def source(self) -> str:
         """The name under which its schedules and bounds are posted."""
-        return f"{self.formulation.name}/{self.solver.name}"
+        return f"{'lagrangian + ' * self.is_reduced}{self.formulation.name}/{self.solver.name}"
 
 
 def choose(instance: Instance, model: str | None, solver: str | None) -> Choice:
@@ -41,12 +55,37 @@ def for_auto(instance: Instance) -> Choice | None:
     return _with_solver(instance, default, None)
 
 
-def for_start(instance: Instance) -> Choice:
-    """The model that gives a good schedule soonest."""
+def for_exact(instance: Instance, model: str | None, solver: str | None) -> list[Choice]:
+    """What to solve in turn. A reduced model may be a mere relaxation, so a whole one follows if it can."""
+    if solver is not None:
+        installed(solver)
+    whole = find(instance, model)
+    formulation = ARC_TIME if model is None and len(instance) > MOST_JOBS_BY_POSITION else whole
+    # The value of the whole LP is a figure of its own, so that is reduced only where it cannot be built.
+    most = MAX_NONZEROS if formulation.is_relaxation else SMALL
+    if not can_reduce(formulation, instance) or (model is not None and formulation.size(instance) <= most):
+        return [choose(instance, model, solver)]
+    reduced = _with_solver(instance, formulation, solver)._replace(is_reduced=True)
+    # A reduced model may prove several cutoffs before it has a solution to round.
+    first = _small_relaxation(instance) if model is None and reduced.solver == HIGHS else []
+    last = [_with_solver(instance, whole, solver)] if whole.size(instance) <= MAX_NONZEROS else []
+    return [*first, reduced, *last]
+
+
+def for_start(instance: Instance) -> list[Choice]:
+    """What to solve in turn: the model that gives a schedule soonest, and then one with a strong bound."""
+    choices = _small_relaxation(instance) if len(instance) > FEW_JOBS else []
+    # A reduced model has no times, and no cost above its cutoff, so HiGHS is trusted round by round.
+    if len(instance) > MOST_JOBS_BY_POSITION and can_reduce(ARC_TIME_LP, instance):
+        choices.append(Choice(ARC_TIME_LP, HIGHS, is_reduced=True))
+    return choices or [choose(instance, None, None)]
+
+
+def _small_relaxation(instance: Instance) -> list[Choice]:
     relaxations = [each for each in supporting(instance) if each.is_relaxation]
-    if relaxations and len(instance) > FEW_JOBS and is_trusted(instance, HIGHS):
-        return choose(instance, min(relaxations, key=lambda each: each.size(instance)).name, None)
-    return choose(instance, None, None)
+    if not relaxations or not is_trusted(instance, HIGHS):
+        return []
+    return [choose(instance, min(relaxations, key=lambda each: each.size(instance)).name, None)]
 
 
 def is_trusted(instance: Instance, solver: Solver) -> bool:

@@ -83,8 +83,9 @@ def _run(context: SolverContext, translation: Translation, solver: Solver) -> Ta
             yield from context.wait_for(loading)
             start = _values_of(translation, board.best) if program.is_integer.any() else None
             # The worker gets arrays, since a model with the user's own rules may not pickle.
-            solve = partial(_solve, solver, program, start, context.deadline, context.threads, context.seed)
-            for update in worker.call(solve):
+            request = Request(_ignore, _ignore, context.deadline, context.threads, context.seed, start=start)
+            request = request._replace(is_network=translation.is_reduced)
+            for update in worker.call(partial(_solve, solver, program, request)):
                 state = _merged(state, update)
                 yield
     finally:
@@ -99,15 +100,11 @@ def _load(solver: Solver, _: Send[None]) -> None:
     solver.load()
 
 
-def _solve(
-    solver: Solver,
-    program: Program,
-    start: np.ndarray | None,
-    deadline: float,
-    threads: int,
-    seed: int,
-    send: Send[_SolverState],
-) -> None:
+def _ignore(_: object) -> None:
+    """Stands in for the callbacks of a request, until the worker has its own."""
+
+
+def _solve(solver: Solver, program: Program, request: Request, send: Send[_SolverState]) -> None:
     best_bound = -math.inf
 
     def on_bound(bound: float) -> None:
@@ -119,7 +116,7 @@ def _solve(
     def on_solution(values: np.ndarray) -> None:
         send(_SolverState(values=values))
 
-    request = Request(on_solution, on_bound, deadline, threads, seed, start=start)
+    request = request._replace(on_solution=on_solution, on_bound=on_bound)
     send(_SolverState(status=solver.solve(program, request)))
 
 
@@ -188,6 +185,8 @@ def _summary(instance: Instance, translation: Translation, solver: Solver, state
     if math.isfinite(state.bound) and state.status in ("optimal", "stopped"):
         shown.append(f"bound {_in_users_units(translation, state.bound)}")
     doubt = "" if is_trusted(instance, solver) else f" Its numbers are too large to trust {solver.name}."
+    if translation.is_reduced:
+        doubt += " It has only the arcs that survived its cutoff, so your change may allow better schedules."
     return f"The changed model {status} ({', '.join(shown)}).{doubt}"
 
 

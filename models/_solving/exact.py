@@ -5,13 +5,15 @@ from collections.abc import Callable, Generator, Iterable
 from contextlib import closing, nullcontext
 from dataclasses import dataclass
 from functools import partial
+from typing import cast
 
-from seqbound.models._catalog import SMALL
+from seqbound.models._catalog import MAX_NONZEROS, SMALL
+from seqbound.models._network import NONZEROS_AN_ARC, ReducedNetwork
 from seqbound.models._solving.choice import Choice
 from seqbound.models._solving.messages import Claimed, Finding, Found, ModelRun
 from seqbound.models._solving.process import Send, WorkerProcess
 from seqbound.models._solving.solvers import Solver
-from seqbound.problems import InfeasibleSchedule, InputError, Instance, InternalError
+from seqbound.problems import InfeasibleSchedule, InputError, Instance, InternalError, Tardiness
 from seqbound.problems._core import Schedule, core
 from seqbound.problems._errors import option
 from seqbound.runtime import _stopwatch
@@ -58,28 +60,71 @@ class SolverContext:
         yield from loading
 
 
-def run(context: SolverContext, choice: Choice) -> Task:
-    """Post schedules and bounds as the solver finds them. Closing the task ends the solver."""
-    size = choice.formulation.size(context.board.instance)
-    if size > SMALL and size * BYTES_A_NONZERO > context.settings.memory_limit:
+def run(context: SolverContext, first: Choice, *others: Choice) -> Task:
+    """Solve the models in turn, and post what the solver finds. Closing the task ends the solver.
+
+    The first model must fit the memory limit, and the others are left out if they do not.
+    """
+    if not _fits(context, first):
+        size = first.formulation.size(context.board.instance)
         raise InputError(
-            f"model {choice.formulation.name!r} has about {size:,} nonzeros and needs about "
+            f"model {first.formulation.name!r} has about {size:,} nonzeros and needs about "
             f"{size * BYTES_A_NONZERO / 1e9:.1f} GB; raise {option('memory_limit')}, "
             f"or use {option('method', 'auto')}"
         )
-    return _run(context, choice)
+    return _run(context, [first, *(each for each in others if _fits(context, each))])
 
 
-def _run(context: SolverContext, choice: Choice) -> Task:
+def _most_nonzeros(context: SolverContext) -> int:
+    return max(SMALL, min(MAX_NONZEROS, context.settings.memory_limit // BYTES_A_NONZERO))
+
+
+def _fits(context: SolverContext, choice: Choice) -> bool:
+    return choice.is_reduced or choice.formulation.size(context.board.instance) <= _most_nonzeros(context)
+
+
+def _run(context: SolverContext, choices: list[Choice]) -> Task:
     board = context.board
-    with closing(WorkerProcess(choice.source)) as worker:
-        loading = worker.call(partial(_load, choice.solver))
+    with closing(WorkerProcess(choices[-1].source)) as worker:
+        loading = worker.call(partial(_load, choices[0].solver))
         rival = yield from context.find_rival()
         yield from context.wait_for(loading)
-        model_run = ModelRun(
-            board.instance, choice, board.best, context.deadline, context.threads, context.seed
+
+        def solve(choice: Choice, network: ReducedNetwork | None = None) -> Task:
+            if network is not None and network.cutoff > choice.solver.most_cost + 1:
+                return iter(())
+            model_run = ModelRun(
+                board.instance, choice, board.best, context.deadline, context.threads, context.seed, network
+            )
+            return relay(board, worker.call(partial(_attempt, model_run)), choice.source, rival)
+
+        for choice in choices:
+            if not choice.is_reduced:
+                yield from solve(choice)
+            # Without a schedule there is no cutoff, and a whole model is quicker to prove that none exists.
+            elif rival or board.best or choice is choices[-1]:
+                yield from _solve_reduced(context, choice, rival, partial(solve, choice))
+            if board.is_settled or board.refuted:
+                return
+    if choice.is_reduced and not choice.formulation.is_relaxation and board.remaining > 2 * MARGIN:
+        board.message = (
+            f"model {choice.formulation.name!r} can prove no more, since it rounds fine times "
+            f"or too many arcs survive; {option('method', 'auto')} may"
         )
-        yield from relay(board, worker.call(partial(_attempt, model_run)), choice.source, rival)
+
+
+def _solve_reduced(
+    context: SolverContext, choice: Choice, rival: Schedule | None, solve: Callable[[ReducedNetwork], Task]
+) -> Task:
+    with _stopwatch.paused():
+        from seqbound.models._reduction import Rounds
+
+    board = cast(Board[Tardiness], context.board)
+    is_exact = not choice.formulation.is_relaxation
+    yield from Rounds(board, rival, solve, _most_nonzeros(context) // NONZEROS_AN_ARC, is_exact).run()
+    # The bound may prove the search's schedule where the model has too many ties to give its own.
+    if is_exact and rival is not None and rival.cost <= board.lower:
+        board.offer(rival.order, "search")
 
 
 def _load(solver: Solver, _: Send[None]) -> None:
@@ -111,7 +156,7 @@ def relay(
 
 
 def _post(board: Board[Instance], found: Found, source: str) -> None:
-    if not found.is_rounded:
+    if not found.is_relaxed:
         try:
             core(board.instance).check(found.order, found.assignment)
         except InfeasibleSchedule as fault:

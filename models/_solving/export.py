@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from seqbound.models import build
-from seqbound.models._catalog import named
+from seqbound.models._catalog import find
 from seqbound.problems import InputError, Instance
 from seqbound.problems._errors import unknown
 
@@ -23,12 +23,13 @@ def export(
     path: str | os.PathLike[str],
     model: str | None = None,
     file_format: Literal["lp", "mps"] = "lp",
+    cutoff: float | None = None,
 ) -> None:
     """Write the model called `model`, or the default one. Times and costs are in the user's units."""
     if file_format not in FORMATS:
         raise unknown("file format", file_format, FORMATS)
-    formulation = named(instance, model)
-    built = build(instance, formulation.name)
+    formulation = find(instance, model)
+    built = build(instance, formulation.name, cutoff=cutoff)
     from pyomo.opt import WriterFactory
 
     options: dict[str, object] = {"labeler": _Labeler()}

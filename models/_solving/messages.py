@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from seqbound.models._network import ReducedNetwork
 from seqbound.models._solving.choice import Choice
 from seqbound.problems import Instance
 from seqbound.problems._core import Schedule
@@ -18,13 +19,15 @@ class ModelRun:
     deadline: float = math.inf
     threads: int = 1
     seed: int = 0
+    # What a reduced model is built on.
+    network: ReducedNetwork | None = None
 
 
 class Found(NamedTuple):
     order: list[int]
     assignment: list[int] | None = None
-    # The rounding of a relaxation, which need not be feasible.
-    is_rounded: bool = False
+    # Whether it comes from a relaxation, and so need not be feasible.
+    is_relaxed: bool = False
 
 
 class Claimed(NamedTuple):

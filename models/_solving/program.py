@@ -1,5 +1,6 @@
 """A model as plain arrays, which is what every solver back end takes."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -85,6 +86,10 @@ class Request(NamedTuple):
     gap: float = 0.0
     # A value for every column, which the program allows.
     start: np.ndarray | None = None
+    # The solver may ignore solutions that cost more, and call the program infeasible if no other is left.
+    cutoff: float = math.inf
+    # Whether the program is a large flow through a network, which is very degenerate.
+    is_network: bool = False
 
     @property
     def seconds(self) -> float:

@@ -27,7 +27,7 @@ class Translation:
     def __init__(self, model: pyo.ConcreteModel) -> None:
         origin: Origin = model._origin
         self._model, self._instance = model, origin.instance
-        self.formulation = origin.formulation
+        self.formulation, self.is_reduced = origin.formulation, origin.cutoff is not None
         self._implementation = IMPLEMENTATIONS[origin.formulation]
         self.not_whole: str | None = None
         self._variables = list(model.component_data_objects(pyo.Var))

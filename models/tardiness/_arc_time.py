@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
 import pyomo.environ as pyo
 
+from seqbound.bounds._tardiness.left_out import with_left_out
 from seqbound.models._building import (
     START,
     Encoding,
@@ -17,7 +19,8 @@ from seqbound.models._building import (
     steps_of,
     total,
 )
-from seqbound.models._catalog import ARC_TIME, ARC_TIME_LP, Formulation
+from seqbound.models._catalog import ARC_TIME, ARC_TIME_LP, Formulation, require_scope
+from seqbound.models._network import ReducedNetwork
 from seqbound.problems import Tardiness
 from seqbound.problems._core import Schedule, core
 
@@ -30,23 +33,49 @@ class Arc(NamedTuple):
     time: int
     end: int
     cost: int
+    # Whether the path may end with it.
+    may_end: bool = True
 
 
-def arc_time(instance: Tardiness) -> pyo.ConcreteModel:
-    """A path that visits every job once. `x[i, j, t]`: job i ends at time t, and job j comes next."""
-    return _path_model(instance, ARC_TIME, pyo.Binary)
+# The arcs by their index (i, j, t) in the model.
+Arcs = dict[tuple[JobOrStart, str, float], Arc]
 
 
-def arc_time_lp(instance: Tardiness) -> pyo.ConcreteModel:
+def arc_time(instance: Tardiness, *, cutoff: float | None = None) -> pyo.ConcreteModel:
+    """A path that visits every job once. `x[i, j, t]`: job i ends at time t, and job j comes next.
+
+    With `cutoff`, the cost of a known schedule, the model has only the arcs that survive the Lagrangian.
+    They lose most schedules, though no better one than the model's optimum, so a constraint that you add
+    may leave none. Fine times are rounded down, and jobs without weight may be `left_out` to run last.
+    """
+    return with_cutoff(instance, ARC_TIME, cutoff)
+
+
+def arc_time_lp(instance: Tardiness, *, cutoff: float | None = None) -> pyo.ConcreteModel:
     """The LP relaxation of `arc_time`: a mix of paths that visits every job once on average."""
-    return _path_model(instance, ARC_TIME_LP, pyo.UnitInterval)
+    return with_cutoff(instance, ARC_TIME_LP, cutoff)
 
 
-def _path_model(instance: Tardiness, formulation: Formulation, domain: pyo.Set) -> pyo.ConcreteModel:
-    model = new_model(instance, formulation)
+def with_cutoff(instance: Tardiness, formulation: Formulation, cutoff: float | None) -> pyo.ConcreteModel:
+    if cutoff is None:
+        return path_model(instance, formulation)
+    from seqbound.models._reduction import network_up_to
+
+    require_scope(formulation, instance)
+    return path_model(instance, formulation, network_up_to(instance, cutoff))
+
+
+def path_model(
+    instance: Tardiness, formulation: Formulation, network: ReducedNetwork | None = None
+) -> pyo.ConcreteModel:
+    """The model on a reduced network, or else on all arcs that can be reached."""
+    model = new_model(instance, formulation, None if network is None else network.cutoff)
     time = core(instance).plain_time
-    arcs = {(arc.before, arc.job, time(arc.time)): arc for arc in _reachable_arcs(instance)}
+    listed = _reachable_arcs(instance) if network is None else _surviving_arcs(instance, network)
+    arcs: Arcs = {(arc.before, arc.job, time(arc.time)): arc for arc in listed}
+    model.left_out = pyo.Set(initialize=[instance.ids[job] for job in network.left_out] if network else [])
     model.arcs = pyo.Set(dimen=3, initialize=list(arcs))
+    domain = pyo.UnitInterval if formulation.is_relaxation else pyo.Binary
     model.x = pyo.Var(model.arcs, domain=domain, doc="job i ends at time t, and job j comes next")
     into_job, arriving, leaving, instant = (Groups(list) for _ in range(4))
     for (i, j, t), x in model.x.items():
@@ -56,20 +85,24 @@ def _path_model(instance: Tardiness, formulation: Formulation, domain: pyo.Set) 
         leaving[i, t].append(x)
         if arc.end == arc.time and i != START:
             instant[i, j].append(x)
+    inner = dict.fromkeys((arc.job, time(arc.end)) for arc in arcs.values() if not arc.may_end)
 
     model.one_path = pyo.Constraint(expr=total(leaving.pop((START, 0), ())) == 1)
-    model.nodes = pyo.Set(dimen=2, initialize=list(leaving))
+    model.nodes = pyo.Set(dimen=2, initialize=list(leaving | inner))
 
     @model.Constraint(model.nodes, doc="the path goes on from (job, end time) only if it got there")
     def flow(m: pyo.ConcreteModel, j: str, t: float) -> Relation:
-        return total(leaving[j, t]) <= total(arriving[j, t])
+        out, into = total(leaving[j, t]), total(arriving[j, t])
+        return out == into if (j, t) in inner else out <= into
 
     @model.Constraint(model.jobs, doc="each job runs once")
     def once(m: pyo.ConcreteModel, j: str) -> Relation:
-        return total(into_job[j]) == 1
+        return pyo.Constraint.Skip if j in m.left_out else total(into_job[j]) == 1
 
     if instant:
         _forbid_instant_cycles(model, instant)
+    if network is not None:
+        _forbid_two_cycles(model, arriving)
     costs = (core(instance).plain_cost(arc.cost) * model.x[index] for index, arc in arcs.items() if arc.cost)
     model.cost = pyo.Objective(expr=total(costs))
     return model
@@ -83,6 +116,25 @@ def _forbid_instant_cycles(model: pyo.ConcreteModel, instant: Groups) -> None:
     @model.Constraint(list(instant))
     def no_cycles(m: pyo.ConcreteModel, i: str, j: str) -> Relation:
         return m.rank[j] >= m.rank[i] + 1 - (count + 1) * (1 - total(instant[i, j]))
+
+
+def _forbid_two_cycles(model: pyo.ConcreteModel, arriving: Groups) -> None:
+    """The Lagrangian forbids the path i, j, i. Without these rows, the LP would be weaker than it."""
+    returns = [
+        (j, i, t) for (j, t), into in arriving.items() for i in dict.fromkeys(x.index()[0] for x in into)
+    ]
+
+    @model.Constraint(
+        [arc for arc in returns if arc in model.x], doc="job i follows j only if another led to j"
+    )
+    def no_return(m: pyo.ConcreteModel, j: str, i: str, t: float) -> Relation:
+        return m.x[j, i, t] <= total(x for x in arriving[j, t] if x.index()[0] != i)
+
+
+def _surviving_arcs(instance: Tardiness, network: ReducedNetwork) -> Iterator[Arc]:
+    ids = instance.ids
+    for before, job, time, end, cost, may_end in network.arcs[list(Arc._fields)].tolist():
+        yield Arc(ids[before] if before >= 0 else START, ids[job], time, end, cost, may_end)
 
 
 def _reachable_arcs(instance: Tardiness) -> Iterator[Arc]:
@@ -117,14 +169,19 @@ def encode(model: pyo.ConcreteModel, instance: Tardiness, schedule: Schedule) ->
 
 def decode(model: pyo.ConcreteModel, instance: Tardiness) -> Reading:
     used = [(index, x.value) for index, x in model.x.items() if x.value > 1e-9]
+    keys: dict[JobOrStart, float] = dict.fromkeys(model.jobs, 0.0)
     if all(share > 1 - 1e-6 for _, share in used):
         successor = {i: j for (i, j, _), _ in used}
-        position, job = dict.fromkeys(model.jobs, len(instance)), START
+        keys = dict.fromkeys(model.jobs, len(instance))
+        job: JobOrStart = START
         for k in range(len(instance)):
             job = successor.get(job, job)
-            position[job] = min(k, position.get(job, k))
-        return Reading([position[j] for j in model.jobs])
-    mean_time = dict.fromkeys(model.jobs, 0.0)
-    for (_, j, t), share in used:
-        mean_time[j] += share * t
-    return Reading(list(mean_time.values()))
+            keys[job] = min(k, keys.get(job, k))
+    else:
+        for (_, j, t), share in used:
+            keys[j] += share * t
+    if not len(model.left_out):
+        return Reading([keys[j] for j in model.jobs])
+    order = core(instance).indices(sorted(model.jobs - model.left_out, key=lambda j: keys[str(j)]))
+    spare = core(instance).indices(model.left_out)
+    return Reading(np.argsort(with_left_out(core(instance).data, np.array(order), np.array(spare))).tolist())

@@ -162,7 +162,7 @@ def test_the_starting_model_rounds_to_a_schedule_at_60_jobs(problem):
         raise Enough
 
     with pytest.raises(Enough):
-        Attempt(ModelRun(instance, choice.for_start(instance)), stop_at_first).carry_out()
+        Attempt(ModelRun(instance, choice.for_start(instance)[0]), stop_at_first).carry_out()
 
 
 @pytest.mark.parametrize(

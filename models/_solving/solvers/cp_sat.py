@@ -31,7 +31,7 @@ class _SolutionCallback(cp_model.CpSolverSolutionCallback):
 def solve(program: Program, request: Request) -> Status:
     if np.any(np.ceil(program.lower) > np.floor(program.upper)):
         return "infeasible"
-    model = _load(program, request.start)
+    model = _load(program, request)
     solver = cp_model.CpSolver()
     parameters = solver.parameters
     parameters.max_time_in_seconds = request.seconds
@@ -59,7 +59,7 @@ def _largest_activity(program: Program) -> float:
     return float(rows.max(initial=np.abs(program.cost) @ sizes))
 
 
-def _load(program: Program, start: np.ndarray | None) -> cp_model.CpModel:
+def _load(program: Program, request: Request) -> cp_model.CpModel:
     model = cp_model.CpModel()
     columns = [
         model.new_int_var(math.ceil(lower), math.floor(upper), "")
@@ -80,10 +80,11 @@ def _load(program: Program, start: np.ndarray | None) -> cp_model.CpModel:
             int(upper) if upper < math.inf else cp_model.INT_MAX,
         )
     is_whole = np.array_equal(program.cost, program.cost.round())
-    model.minimize(
-        cp_model.LinearExpr.weighted_sum(columns, program.cost.astype(int if is_whole else float).tolist())
-    )
-    if start is not None:
-        for variable, value in zip(columns, start.tolist(), strict=True):
+    cost = cp_model.LinearExpr.weighted_sum(columns, program.cost.astype(int if is_whole else float).tolist())
+    model.minimize(cost)
+    if is_whole and math.isfinite(request.cutoff):
+        model.add_linear_constraint(cost, cp_model.INT_MIN, math.floor(request.cutoff - program.offset))
+    if request.start is not None:
+        for variable, value in zip(columns, request.start.tolist(), strict=True):
             model.add_hint(variable, int(value))
     return model

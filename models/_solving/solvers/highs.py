@@ -16,7 +16,7 @@ _STATUS: dict[highspy.HighsModelStatus, Status] = {
 
 # A small model's tree is searched sooner than strong branching, restarts and sub-MIPs pay for themselves.
 _SMALL_NONZEROS = 20_000
-_PLAIN_BRANCHING: dict[str, bool | int | float] = {
+_PLAIN_BRANCHING: dict[str, bool | int | float | str] = {
     "mip_pscost_minreliable": 0,
     "mip_allow_restart": False,
     "mip_allow_cut_separation_at_nodes": False,
@@ -44,7 +44,7 @@ def _load(program: Program, request: Request) -> highspy.Highs:
     # HiGHS keeps one pool of threads for the process, and refuses a run that asks for another size.
     highspy.Highs.resetGlobalScheduler(True)
     highs = highspy.Highs()
-    options: dict[str, bool | int | float] = {
+    options: dict[str, bool | int | float | str] = {
         "output_flag": False,
         "threads": request.threads,
         "random_seed": request.seed,
@@ -52,8 +52,11 @@ def _load(program: Program, request: Request) -> highspy.Highs:
         "mip_rel_gap": 0.0,
         "mip_abs_gap": request.gap,
     }
-    if program.matrix.nnz <= _SMALL_NONZEROS:
+    if program.matrix.nnz <= _SMALL_NONZEROS or request.is_network:
         options |= _PLAIN_BRANCHING
+    if program.matrix.nnz > _SMALL_NONZEROS and request.is_network:
+        # On such a program the interior point method is about ten times as fast as the simplex method.
+        options["mip_lp_solver" if program.is_integer.any() else "solver"] = "ipm"
     for name, value in options.items():
         highs.setOptionValue(name, value)
     matrix, count = program.matrix, len(program.cost)
@@ -77,6 +80,7 @@ def _load(program: Program, request: Request) -> highspy.Highs:
 
 
 def _branch(highs: highspy.Highs, program: Program, request: Request) -> None:
+    highs.setOptionValue("objective_bound", request.cutoff)
     if request.start is not None:
         highs.setSolution(len(request.start), np.arange(len(request.start), dtype=np.int32), request.start)
     highs.cbMipImprovingSolution.subscribe(
@@ -93,6 +97,9 @@ def _branch(highs: highspy.Highs, program: Program, request: Request) -> None:
 
 def _solve_lp(highs: highspy.Highs, program: Program, request: Request) -> None:
     highs.run()
+    if request.is_network and highs.getModelStatus() not in _STATUS:
+        highs.setOptionValue("solver", "simplex")
+        highs.run()
     solution = highs.getSolution()
     if highs.getModelStatus() == _Outcome.kOptimal:
         request.on_solution(np.array(solution.col_value))

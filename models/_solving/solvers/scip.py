@@ -48,6 +48,8 @@ def solve(program: Program, request: Request) -> Status:
             "randomization/randomseedshift": request.seed,
         }
     )
+    if math.isfinite(request.cutoff):
+        scip.setObjlimit(request.cutoff - program.offset)
     scip.optimizeNogil()
     outcome = scip.getStatus()
     if outcome not in _STATUS:
