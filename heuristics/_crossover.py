@@ -5,15 +5,22 @@ from seqbound.problems._numbers import BoolArray, IntArray
 from seqbound.runtime._jit import helper, kernel
 
 # Out of 100 children.
-ORDER_CROSSOVERS = 25
 MUTATIONS = 40
 
 
 @kernel
 def breed(
-    parents: IntArray, successors: IntArray, children: IntArray, is_new: BoolArray, random: Random
+    parents: IntArray,
+    successors: IntArray,
+    children: IntArray,
+    is_new: BoolArray,
+    in_place: int,
+    random: Random,
 ) -> None:
-    """Fill `children`, and mark in `is_new` the jobs whose successor is that of neither parent."""
+    """Fill `children`, and mark in `is_new` the jobs whose successor is that of neither parent.
+
+    Of 100 children, `in_place` come from the order crossover, and the others from a graft.
+    """
     jobs = parents.shape[1]
     for row in range(len(children)):
         child, is_taken = children[row], is_new[row]
@@ -21,7 +28,7 @@ def breed(
         father = (mother + 1 + below(random, len(parents) - 1)) % len(parents)
         for job in range(jobs):
             is_taken[job] = False
-        if below(random, 100) < ORDER_CROSSOVERS:
+        if below(random, 100) < in_place:
             _order_crossover(parents[mother], parents[father], child, is_taken, random)
         else:
             _graft(parents[mother], parents[father], child, is_taken, random)

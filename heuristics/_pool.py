@@ -11,10 +11,6 @@ from seqbound.problems._numbers import BoolArray, IntArray
 from seqbound.runtime._jit import helper, kernel
 
 VACANT = np.iinfo(np.int64).max
-# At the start of an epoch, members differ in this share of their changeovers.
-SPREAD = 0.5
-# Each epoch breeds this many times more children than the last, from a somewhat larger pool.
-GROWTH = 2.5
 MOST_MEMBERS = 100
 
 
@@ -29,15 +25,33 @@ class Pool:
     """Good sequences that are kept apart by a distance, which shrinks to zero over an epoch.
 
     The search thus explores first and converges last. Then the pool starts afresh, for a longer epoch.
-    `matters` marks the jobs whose place counts towards the distance.
+
+    Args:
+        matters: The jobs whose place counts towards the distance.
+        size: The members of the first epoch, which breeds `children`.
+        spread: The share of their changeovers in which members differ at the start of an epoch.
+        growth: How many times more children each epoch breeds than the last, from a somewhat larger pool.
+        in_place: How many of 100 children keep a piece of one parent in its place.
     """
 
     _count: int
     _admitted: int
 
-    def __init__(self, matters: BoolArray, size: int, children: int) -> None:
+    def __init__(
+        self,
+        matters: BoolArray,
+        size: int,
+        children: int,
+        *,
+        spread: float = 0.5,
+        growth: float = 2.5,
+        in_place: int = 25,
+    ) -> None:
         self._matters = np.append(matters, True)
         self._size, self._children = float(size), float(children)
+        self._spread, self._growth, self._in_place = spread, growth, in_place
+        # The best member of each epoch that has ended.
+        self.winners: list[IntArray] = []
         self._lock = threading.Lock()
         self.epoch = -1
         self._start_epoch()
@@ -46,6 +60,17 @@ class Pool:
     def is_filling(self) -> bool:
         return self._count < len(self._members.costs)
 
+    @property
+    def progress(self) -> float:
+        """The share of this epoch's children that have been bred."""
+        return min(1.0, self._admitted / self._children)
+
+    @property
+    def costs(self) -> IntArray:
+        """The members' costs. A vacant place costs more than any sequence."""
+        with self._lock:
+            return self._members.costs.copy()
+
     def breed(self, count: int, random: Random) -> tuple[IntArray, BoolArray] | None:
         """Children, with the jobs that got a new successor. None while the pool wants fresh members."""
         with self._lock:
@@ -53,7 +78,7 @@ class Pool:
                 return None
             jobs = len(self._matters) - 1
             children, is_new = np.empty((count, jobs), np.int64), np.empty((count, jobs + 1), np.bool_)
-            breed(self._members.orders, self._members.successors, children, is_new, random)
+            breed(self._members.orders, self._members.successors, children, is_new, self._in_place, random)
             return children, is_new
 
     def admit(self, orders: IntArray, costs: IntArray, epoch: int) -> None:
@@ -61,18 +86,16 @@ class Pool:
         with self._lock:
             if epoch != self.epoch:
                 return
-            left = max(0.0, 1 - self._admitted / self._children)
-            distance = int(SPREAD * left * self._matters.sum())
+            distance = int(self._spread * (1 - self.progress) * self._matters.sum())
             best = self._members.costs.min()
             self._count = _admit(self._members, self._count, orders, costs, self._matters, distance)
             self._admitted += len(costs)
             if costs.min() < best:
                 self._improved_at = self._admitted
             if self._admitted > max(self._children, self._improved_at) + self._children / 10:
-                self._size, self._children = (
-                    min(MOST_MEMBERS, self._size * GROWTH**0.4),
-                    self._children * GROWTH,
-                )
+                self.winners.append(self._members.orders[self._members.costs.argmin()])
+                self._size = min(MOST_MEMBERS, self._size * self._growth**0.4)
+                self._children *= self._growth
                 self._start_epoch()
 
     def _start_epoch(self) -> None:

@@ -3,18 +3,16 @@
 The descent goes round the cuts of the sequence. At each active cut it lists a neighbourhood, costs every
 move in it, and makes the best one if that lowers the cost. It ends after a round without a move.
 
-The neighbourhood of a cut holds the swaps of the job behind it, and exchanges of two adjacent blocks. Such
-an exchange has three cuts and replaces three changeovers, as in Or-opt:
+Most of the neighbourhood exchanges two adjacent blocks. That has three cuts and replaces three changeovers:
 
     before    ... p | x ... u | y ... v | z ...      the cuts are `cut`, `second` and `third`
     after     ... p | y ... v | x ... u | z ...      they may also lie in a rotation of this order
 
-    added setup = s(p, y) - s(p, x) - s(u, y)  +  s(v, x) - s(v, z)  +  s(u, z)
-                  fixed once y is chosen          entry_setup[third]
+    added setup = s(p, y) - s(p, x)  +  s(u, z) - s(u, y)  +  s(v, x) - s(v, z)
 
-The job y is one of p's cheapest successors, or lies one or two places on, or is the end of the sequence.
-`third` then runs over all positions at two look-ups each, and a move is listed only if its added setup
-is within the descent's allowance.
+The job y comes from p's cheapest successors and z from u's. Both lists are sorted, and a list is left as
+soon as the sum so far passes the descent's allowance. The one or two jobs behind the cut are also tried at
+every other position, and some descents try every swap, since a due date can be worth a dear changeover.
 
 `is_active[job]` says that the cut behind the job is worth a look, and index n is the start of the
 sequence. These are the usual don't-look bits, inverted: a look clears one, and a move sets those around it.
@@ -35,33 +33,29 @@ from seqbound.heuristics._tardiness.timeline import (
     apply,
     at,
     cost_change,
-    is_valid,
     job_before,
     link,
-    load,
     refresh,
     rotation,
     table_change,
-    total_cost,
 )
 from seqbound.problems._numbers import BoolArray, IntArray
-from seqbound.runtime._jit import helper, kernel, subroutine
+from seqbound.runtime._jit import helper, subroutine
 
-# Blocks of up to this many jobs are tried at every other position, whatever their setups.
+# Blocks of up to this many jobs are tried at every other position.
 SHORT_BLOCK = 2
-# The last position of a sequence is a candidate too.
-FIXED_CANDIDATES = SHORT_BLOCK + 1
+# How many of its cheapest successors may follow the first cut. All that are listed may follow the second.
+FIRST_SUCCESSORS = 7
 
 
 class Descent(NamedTuple):
-    # Each job's cheapest successors. The last row is for the start of the sequence.
+    # Each job's cheapest successors, in order. The last row is for the start of the sequence.
     successors: IntArray
     # The setup that a move may add. Each descent draws its own allowance, at least this.
     allowance: float
-    # The share of descents that first run with another weight for one job.
+    # The shares of descents that first run with another weight for one job, and that try swaps.
     reweighted: float
-    # Scratch: the setup added by putting the job at the cut behind each position.
-    entry_setup: IntArray
+    swapping: float
     # Scratch: the neighbourhood of one cut, with a row (a, b, c, d) for each exchange.
     moves: IntArray
 
@@ -71,66 +65,57 @@ class CostedMove(NamedTuple):
     move: Exchange
 
 
-def descent_with(successors: IntArray, allowance: float, reweighted: float) -> Descent:
-    cuts, candidates = successors.shape
-    moves = np.zeros((cuts * (FIXED_CANDIDATES + candidates + 1), 4), np.int64)
-    return Descent(successors, allowance, reweighted, entry_setup=np.zeros(cuts, np.int64), moves=moves)
+def descent_with(successors: IntArray, allowance: float, reweighted: float, swapping: float) -> Descent:
+    cuts, listed = successors.shape
+    most_moves = (FIRST_SUCCESSORS + 1) * (listed + 2) + (SHORT_BLOCK + 1) * cuts
+    return Descent(successors, allowance, reweighted, swapping, moves=np.zeros((most_moves, 4), np.int64))
 
 
-@kernel
-def descend_all(
-    data: SearchData,
-    timeline: Timeline,
-    descent: Descent,
-    orders: IntArray,
-    is_active: BoolArray,
-    costs: IntArray,
-    random: Random,
+@helper
+def improve(
+    data: SearchData, timeline: Timeline, descent: Descent, is_active: BoolArray, random: Random
 ) -> None:
-    """Improve each row of `orders`, in place, starting at its active cuts."""
-    for row in range(len(orders)):
-        load(data, timeline, orders[row])
-        # Mostly narrow, which is fast, and now and then wide enough to admit every move.
-        allowance = int(min(descent.allowance / uniform(random), 2.0**55))
-        if uniform(random) < descent.reweighted:
-            # The others make room for a job that is heavier, or close up behind one that is free.
-            job, factor = below(random, len(timeline.order)), below(random, 2) * (2 + below(random, 3))
-            weight = data.weight[job]
-            _reweight(data, timeline, is_active[row], job, weight * factor)
-            _descend(
-                data, timeline, descent, is_active[row], allowance, below(random, len(timeline.order) + 1)
-            )
-            _reweight(data, timeline, is_active[row], job, weight)
-        _descend(data, timeline, descent, is_active[row], allowance, below(random, len(timeline.order) + 1))
-        costs[row] = total_cost(data, timeline)
-        for k in range(len(timeline.order)):
-            orders[row, k] = timeline.order[k]
+    """Take a loaded timeline to a local optimum, starting at its active cuts."""
+    if uniform(random) < descent.reweighted:
+        # The others make room for a job that is heavier, or close up behind one that is free.
+        job, factor = below(random, data.free_jobs), below(random, 2) * (2 + below(random, 3))
+        weight = data.weight[job]
+        _reweight(data, timeline, is_active, job, weight * factor)
+        descend(data, timeline, descent, is_active, random)
+        _reweight(data, timeline, is_active, job, weight)
+    descend(data, timeline, descent, is_active, random)
 
 
 @helper
 def _reweight(data: SearchData, timeline: Timeline, is_active: BoolArray, job: int, weight: int) -> None:
     data.weight[job] = weight
     refresh(data, timeline, timeline.position[job], len(timeline.order))
-    is_active[job] = is_active[job_before(timeline, timeline.position[job])] = True
+    is_active[job] = is_active[job_before(data, timeline, timeline.position[job])] = True
 
 
 @subroutine
-def _descend(
-    data: SearchData, timeline: Timeline, descent: Descent, is_active: BoolArray, allowance: int, cut: int
+def descend(
+    data: SearchData, timeline: Timeline, descent: Descent, is_active: BoolArray, random: Random
 ) -> None:
-    jobs, quiet_cuts = len(timeline.order), 0
+    # Mostly narrow, which is fast, and now and then wide enough to admit every move.
+    allowance = int(min(descent.allowance / uniform(random), 2.0**55))
+    has_swaps = uniform(random) <= descent.swapping
+    jobs, quiet_cuts = data.free_jobs, 0
+    cut = below(random, jobs + 1)
     while quiet_cuts <= jobs:
         cut = cut + 1 if cut < jobs else 0
         quiet_cuts += 1
-        if is_active[job_before(timeline, cut)]:
-            is_active[job_before(timeline, cut)] = False
-            count = _list_moves(data, timeline, descent, cut, allowance)
+        if is_active[at(job_before(data, timeline, cut))]:
+            is_active[at(job_before(data, timeline, cut))] = False
+            count = _list_by_successors(data, timeline, descent, cut, allowance)
+            count = _list_short_blocks(data, timeline, descent.moves, cut, 2 * allowance, count)
+            if has_swaps and cut < jobs:
+                count = _list_swaps(data, timeline, descent.moves, cut, 2 * allowance, count)
             change, move = _best_move(data, timeline, descent.moves, count)
             if change < 0:
                 for end in move:
-                    is_active[job_before(timeline, end)] = is_active[
-                        job_before(timeline, min(end + 1, jobs))
-                    ] = True
+                    is_active[job_before(data, timeline, end)] = True
+                    is_active[job_before(data, timeline, min(end + 1, jobs))] = True
                 apply(data, timeline, move)
                 quiet_cuts = 0
 
@@ -147,53 +132,87 @@ def _best_move(data: SearchData, timeline: Timeline, moves: IntArray, count: int
 
 
 @helper
-def _list_moves(data: SearchData, timeline: Timeline, descent: Descent, cut: int, allowance: int) -> int:
-    """List the moves that change the job at `cut` and add at most `allowance` of setup."""
-    jobs, setup, count = len(timeline.order), data.combined_setup, 0
-    for other in range(jobs + 1):
-        entry = link(setup, timeline, other, cut) if cut < jobs else 0
-        descent.entry_setup[at(other)] = entry - (link(setup, timeline, other, other) if other < jobs else 0)
-    for candidate in range(FIXED_CANDIDATES + descent.successors.shape[1]):
-        if candidate < SHORT_BLOCK:
-            second = min(jobs, cut + 1 + candidate)
-        elif candidate == SHORT_BLOCK:
-            second = jobs
-        else:
-            second = timeline.position[
-                at(descent.successors[job_before(timeline, cut), candidate - FIXED_CANDIDATES])
-            ]
-        # The job at `second` moves up to follow the cut.
-        added = (
-            link(setup, timeline, cut, second) - link(setup, timeline, second, second) if second < jobs else 0
-        )
-        added -= link(setup, timeline, cut, cut) if cut < jobs else 0
-        if second != cut and (added <= allowance or candidate < SHORT_BLOCK):
-            count = _list_rotations(data, timeline, descent, cut, second, allowance - added, count)
-    for other in range(jobs):
-        low, high = min(cut, other), max(cut, other)
-        swap = Exchange(low, low + 1, high, high + 1)
-        if is_valid(swap, jobs) and table_change(setup, timeline, swap) <= allowance:
-            count = _append(descent.moves, count, swap)
-    return count
-
-
-@helper
-def _list_rotations(
-    data: SearchData, timeline: Timeline, descent: Descent, cut: int, second: int, allowance: int, count: int
+def _list_by_successors(
+    data: SearchData, timeline: Timeline, descent: Descent, cut: int, allowance: int
 ) -> int:
-    """Try every third cut that follows `second` and precedes `cut`, going round the sequence."""
-    jobs = len(timeline.order)
-    exits = data.combined_setup[at(timeline.family_before[at(second)])]
-    for first, stop in ((second + 1, jobs), (0, cut)) if second > cut else ((second + 1, cut), (0, 0)):
-        for third in range(first, stop):
-            if descent.entry_setup[at(third)] + exits[at(timeline.family_before[at(third + 1)])] <= allowance:
-                count = _append(descent.moves, count, rotation(cut, second, third))
-    if cut < second < jobs and descent.entry_setup[jobs] <= allowance:
-        count = _append(descent.moves, count, rotation(cut, second, jobs))
+    """List the exchanges in which two new changeovers lead to a cheap successor, or to the end."""
+    jobs, successors, count = data.free_jobs, descent.successors, 0
+    if successors.shape[1] == 0:
+        return 0
+    present, most = _setup(data, timeline, cut, cut), allowance + int(descent.allowance / 2)
+    for rank in range(-1, min(FIRST_SUCCESSORS, successors.shape[1])):
+        second = (
+            timeline.position[at(successors[at(job_before(data, timeline, cut)), at(rank)])]
+            if rank >= 0
+            else jobs
+        )
+        added = _setup(data, timeline, cut, second) - present
+        if added > most and rank >= 0:
+            break
+        if second == cut or second == 0:
+            continue
+        added -= _setup(data, timeline, second, second)
+        if cut < second < jobs:
+            rest = _setup(data, timeline, second, jobs) + _closing(data, timeline, jobs, cut)
+            count = _append(
+                descent.moves, count, Exchange(cut, second, second, jobs), added + rest <= allowance
+            )
+        for job in successors[at(timeline.order[at(second - 1)])]:
+            third = timeline.position[at(job)]
+            so_far = added + link(data.combined_setup, timeline, second, third)
+            if so_far > most:
+                break
+            # Going round the sequence from `cut`, `second` must come before `third`.
+            is_in_order = int(cut < second) + int(second < third) + int(third < cut) == 2
+            is_cheap = so_far + _closing(data, timeline, third, cut) <= allowance
+            count = _append(descent.moves, count, rotation(cut, second, third), is_in_order & is_cheap)
     return count
 
 
 @helper
-def _append(moves: IntArray, count: int, move: Exchange) -> int:
+def _list_short_blocks(
+    data: SearchData, timeline: Timeline, moves: IntArray, cut: int, allowance: int, count: int
+) -> int:
+    jobs, setup = data.free_jobs, data.combined_setup
+    for stop in range(cut + 1, min(cut + SHORT_BLOCK, jobs) + 1):
+        left = allowance - _setup(data, timeline, cut, stop)
+        left += link(setup, timeline, cut, cut) + _setup(data, timeline, stop, stop)
+        for other in range(jobs):
+            added = link(setup, timeline, other, cut) + link(setup, timeline, stop, other)
+            if added - link(setup, timeline, other, other) <= left:
+                count = _append(moves, count, rotation(cut, stop, other), (other < cut) | (other > stop))
+        count = _append(moves, count, Exchange(cut, stop, stop, jobs), stop < jobs)
+    return count
+
+
+@helper
+def _list_swaps(
+    data: SearchData, timeline: Timeline, moves: IntArray, cut: int, allowance: int, count: int
+) -> int:
+    for other in range(data.free_jobs):
+        low, high = min(cut, other), max(cut, other)
+        if high - low > 1:
+            swap = Exchange(low, low + 1, high, high + 1)
+            count = _append(
+                moves, count, swap, table_change(data.combined_setup, timeline, swap) <= allowance
+            )
+    return count
+
+
+@helper
+def _setup(data: SearchData, timeline: Timeline, before: int, first: int) -> int:
+    """Like `link`, but `first` may be the end of the sequence, which needs no setup."""
+    return link(data.combined_setup, timeline, before, first) if first < len(timeline.order) else 0
+
+
+@helper
+def _closing(data: SearchData, timeline: Timeline, third: int, cut: int) -> int:
+    """The setup added by putting the job behind `cut` in place of the one behind `third`."""
+    return _setup(data, timeline, third, cut) - _setup(data, timeline, third, third)
+
+
+@helper
+def _append(moves: IntArray, count: int, move: Exchange, is_wanted: bool) -> int:
+    """Writing the move in any case spares a branch that cannot be predicted."""
     moves[at(count), 0], moves[at(count), 1], moves[at(count), 2], moves[at(count), 3] = move
-    return count + 1
+    return count + is_wanted

@@ -1,111 +1,138 @@
-"""`search` for weighted tardiness: a memetic algorithm, or annealing where the sequence is long."""
+"""`search` for weighted tardiness: a memetic algorithm, on the whole sequence or on windows of a long one."""
 
 import math
 from collections.abc import Iterator
-from itertools import count
 
 import numpy as np
+from numpy.typing import NDArray
 
-from seqbound.heuristics._pool import Pool
 from seqbound.heuristics._random import generators
-from seqbound.heuristics._tardiness.annealing import anneal
+from seqbound.heuristics._tardiness.annealing import Annealer
 from seqbound.heuristics._tardiness.construction import construct
-from seqbound.heuristics._tardiness.descent import descend_all, descent_with
-from seqbound.heuristics._tardiness.successors import cheapest_successors, mean_setup
-from seqbound.heuristics._tardiness.timeline import empty_timeline, search_data
+from seqbound.heuristics._tardiness.memetic import Memetic, population_for
+from seqbound.heuristics._tardiness.successors import has_batches
+from seqbound.heuristics._tardiness.timeline import empty_timeline, evaluate, search_data
+from seqbound.heuristics._tardiness.window import window_of
 from seqbound.problems._numbers import IntArray
 from seqbound.problems._tardiness import Tardiness
 from seqbound.runtime._board import Board, Settings, Task
 
-# Up to the first size the pool starts at random, and up to the second from annealed sequences.
-MOST_JOBS_FROM_RANDOM, MOST_JOBS_TO_BREED = 100, 200
-SUCCESSORS = 10
-# The setup that a descent's move may add, as a share of the mean changeover.
-ALLOWANCE = 0.1
-# The share of descents that first run with another weight for one job.
-REWEIGHTED = 0.4
-FIRST_POOL, FIRST_EPOCH = 9, 500
+MOST_JOBS_TO_BREED = 150
+FIRST_POOL, FIRST_EPOCH = 8, 1200
+# The anneals of a long sequence: their trials for each job, and their first level.
+ANNEALS = ((150, 0.1), (1000, 0.15), (10_000, 0.2))
+# Without batches a job's cheap successors lie far apart, so windows gain less than a longer anneal does.
+ANNEALS_WITHOUT_BATCHES = ((150, 0.1), (1000, 0.2), (10_000, 0.5), (100_000, 0.6))
 # Trials in one slice of annealing.
 SLICE = 200_000
-# Temperatures are shares of the typical changeover. An anneal ends at this one.
-LAST_TEMPERATURE = 0.005
+FIRST_WINDOW, FIRST_WINDOW_EPOCH, LARGEST_WINDOW = 90, 800, 400
+SWEEPS_TO_DOUBLE, WINDOW_GROWTH = 4, 0.35
+# The share of windows whose pool starts with their present order. The others are free to end far from it.
+WARM_WINDOWS = 0.5
 
 
 def run(board: Board[Tardiness], settings: Settings) -> Task:
     worker = SearchWorker(board, settings)
-    return worker.breed() if len(board.instance) <= MOST_JOBS_TO_BREED else worker.reanneal()
+    if len(board.instance) <= MOST_JOBS_TO_BREED:
+        yield from worker.breed()
+    else:
+        yield from worker.anneal()
+        yield from worker.solve_windows()
 
 
 class SearchWorker:
-    """One thread's part of the search, with its own random numbers and scratch arrays."""
+    """One thread's part of the search, with its own random numbers and its own best sequence."""
 
     def __init__(self, board: Board[Tardiness], settings: Settings) -> None:
-        self.board, self.settings, self.jobs = board, settings, len(board.instance)
-        self.generator, self.random = generators(settings)
-        self.data = search_data(board.instance)
-        self.timeline = empty_timeline(self.data)
-        self.mean_setup = mean_setup(self.data)
-        self.typical_changeover = self.mean_setup + float(self.data.duration.mean()) / 20
+        self._board, self._settings = board, settings
+        self._generator, self._random = generators(settings)
+        self._data = search_data(board.instance)
+        self._timeline = empty_timeline(self._data)
         start = board.best_order()
-        self.start = construct(board.instance) if start is None else start
-
-    def successors(self, order: IntArray) -> IntArray:
-        return cheapest_successors(self.data, order, SUCCESSORS if self.mean_setup else 0)
+        # The board keeps no infeasible sequence, so a worker may have a best one while the board has none.
+        self._order = construct(board.instance) if start is None else start
+        self._cost = evaluate(self._data, self._timeline, self._order)
 
     def breed(self) -> Task:
-        """Each slice takes a batch of children from the shared pool down to local optima."""
-        board, data, jobs = self.board, self.data, self.jobs
-        descent = descent_with(self.successors(self.start), ALLOWANCE * self.mean_setup, REWEIGHTED)
-        matters = (data.weight > 0) | data.has_setup_costs
-        is_long = jobs > MOST_JOBS_FROM_RANDOM
-        pool = board.shared.setdefault("pool", Pool(matters, FIRST_POOL // (1 + is_long), FIRST_EPOCH))
-        batch = max(1, min(32, 150_000 // jobs**2))
-        board.hint(self.start)
+        board = self._board
+        population = board.shared.setdefault("pool", population_for(self._data, FIRST_POOL, FIRST_EPOCH))
+        memetic = Memetic(self._data, self._order, population, self._generator, self._random)
+        board.hint(self._order)
         while True:
-            epoch, hint = pool.epoch, board.take_hint()
-            bred = pool.breed(batch, self.random) if hint is None else None
-            if bred is None:
-                order = self.generator.permutation(jobs) if hint is None else hint
-                if hint is None and is_long:
-                    yield from self._cool(order, 0.5, (done / 8 for done in range(1, 9)))
-                bred = order[None, :], np.ones((1, jobs + 1), np.bool_)
-            orders, is_active = bred
-            costs = np.empty(len(orders), np.int64)
-            descend_all(data, self.timeline, descent, orders, is_active, costs, self.random)
-            board.offer(orders[costs.argmin()], self.settings.name, cost=int(costs.min()))
-            pool.admit(orders, costs, epoch)
+            found = memetic.step(board.take_hint())
+            self._keep(found.order, found.cost)
             yield
 
-    def reanneal(self) -> Task:
-        """Anneal the best schedule of any thread again and again, each time for longer and from hotter."""
-        order = self.start
-        for cycle in count():
-            slices = (1 + self.jobs // 200) * 2**cycle
-            first_temperature = min(1, 0.01 * 1.6**cycle)
-            yield from self._cool(order, first_temperature, self._schedule(slices))
-            best = self.board.best_order()
-            order = order if best is None else best
+    def anneal(self) -> Task:
+        """Anneal the best sequence a few times, each time for longer and from hotter."""
+        board, jobs = self._board, len(self._order)
+        annealer, seconds_a_trial = Annealer(self._data, self._random), 0.0
+        anneals = ANNEALS if has_batches(self._data) else ANNEALS_WITHOUT_BATCHES
+        for number, (trials_a_job, level) in enumerate(anneals):
+            order, started, trials = self._best().copy(), board.elapsed, trials_a_job * jobs
+            with_next = sum(each for each, _ in anneals[number : number + 2]) * jobs
+            is_last = self._settings.iterations is None and board.remaining < with_next * seconds_a_trial
+            slices, since = math.ceil(trials / SLICE), 0.0
+            for until in self._until_the_limit() if is_last else np.linspace(0, 1, slices + 1)[1:]:
+                self._keep(order, annealer.cool(order, level, since, until, min(SLICE, trials)))
+                since = until
+                yield
+            if is_last:
+                return
+            seconds_a_trial = (board.elapsed - started) / trials
 
-    def _schedule(self, slices: int) -> Iterator[float]:
-        """How far the anneal has come at each slice. The last one that fits stretches to the time limit."""
-        board = self.board
-        started, remaining = board.elapsed, board.remaining
-        is_last = math.isfinite(remaining) and remaining < 4 * started and self.settings.iterations is None
-        if is_last and remaining > 0.02 * started:
-            while (progress := (board.elapsed - started) / (0.97 * remaining)) < 1:
-                yield progress
-        else:
-            yield from (done / slices for done in range(1, slices + 1))
+    def _until_the_limit(self) -> Iterator[float]:
+        """The progress of an anneal that ends just before the time limit."""
+        started, seconds = self._board.elapsed, 0.97 * self._board.remaining
+        while (elapsed := self._board.elapsed - started) < seconds:
+            yield elapsed / seconds
+        yield 1.0
 
-    def _cool(self, order: IntArray, first_temperature: float, schedule: Iterator[float]) -> Task:
-        for step, progress in enumerate(schedule):
-            if step % 32 == 0:
-                successors = self.successors(order)
-            temperature = (
-                self.typical_changeover
-                * first_temperature
-                * (LAST_TEMPERATURE / first_temperature) ** progress
-            )
-            cost = anneal(self.data, self.timeline, successors, order, temperature, SLICE, self.random)
-            self.board.offer(order, self.settings.name, cost=cost)
+    def solve_windows(self) -> Task:
+        """Re-solve windows where the cost lies. With each sweep over it they grow, and get more time."""
+        sweeps = 0.0
+        while True:
+            order = self._best()
+            evaluate(self._data, self._timeline, order)
+            costs, growth = self._changeover_costs(), 1 + sweeps / SWEEPS_TO_DOUBLE
+            size = int(FIRST_WINDOW * growth**WINDOW_GROWTH * self._generator.uniform(0.7, 1.4))
+            size = min(size, len(order), LARGEST_WINDOW)
+            inside = self._generator.choice(len(order), p=costs / costs.sum())
+            first = min(max(0, int(inside - self._generator.integers(size))), len(order) - size)
+            yield from self._solve_window(order, first, first + size, int(FIRST_WINDOW_EPOCH * growth))
+            sweeps += size / max(size, costs.sum() / costs.max())
+
+    def _changeover_costs(self) -> NDArray[np.float64]:
+        """For each position of the timeline: roughly what a changeover costs there, and more than 0."""
+        data, timeline = self._data, self._timeline
+        late_weight = timeline.late_weight_before[-1] - timeline.late_weight_before[:-1]
+        setup_cost = data.setup_cost[timeline.family_before[:-1], timeline.family_before[1:]]
+        return late_weight * (0.1 * float(data.duration.mean()) + 1) + setup_cost + 1e-9
+
+    def _solve_window(self, order: IntArray, first: int, stop: int, children: int) -> Task:
+        window, present = window_of(self._data, self._timeline, first, stop), np.arange(stop - first)
+        population = population_for(window, int(4 + math.sqrt(children) / 10), children)
+        memetic = Memetic(window, present, population, self._generator, self._random)
+        memetic.step(present if self._generator.random() < WARM_WINDOWS else None)
+        while population.pool.epoch == 0:
             yield
+            memetic.step()
+        jobs = order[first:stop][memetic.best.order]
+        # Another thread may have changed the rest meanwhile.
+        if set(self._best()[first:stop].tolist()) == set(jobs.tolist()):
+            order = self._order
+        order = np.concatenate((order[:first], jobs, order[stop:]))
+        self._keep(order, evaluate(self._data, self._timeline, order))
+        yield
+
+    def _best(self) -> IntArray:
+        """This worker's best sequence, or the board's if that is better."""
+        best = self._board.best
+        if best is not None and best.cost < self._cost:
+            self._order, self._cost = np.array(best.order, np.int64), best.cost
+        return self._order
+
+    def _keep(self, order: IntArray, cost: int) -> None:
+        self._board.offer(order, self._settings.name, cost=cost)
+        if cost <= self._cost:
+            self._order, self._cost = order.copy(), cost

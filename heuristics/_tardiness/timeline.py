@@ -6,10 +6,11 @@
 Each of the four parts behind the head keeps its inner changeovers, so it shifts as a whole. A shift s
 changes a part's tardiness by
 
-    sum of weight x (max(0, lateness + s) - max(0, lateness))  >=  max(s x late weight, -tardiness),
+    sum of weight x (max(0, lateness + s) - max(0, lateness)).
 
-since each term is convex in s and tardiness is never negative. The running totals give the right side in
-constant time, which rejects most moves. The left side is summed only for the rest.
+Since max(0, x) is at least 0 and at least x, three figures bound that from below: s x the late jobs' weight,
+minus the part's tardiness, and s x all its weight minus its earliness. The running totals give them in
+constant time, which rejects most moves. The sum itself is taken only for the rest.
 
 With releases, idle time absorbs a delay and a release stops an advance. The shifts are then lower bounds,
 so the rejections stay valid, and a move that survives them is replayed job by job.
@@ -22,7 +23,7 @@ import numpy as np
 from seqbound.problems._core import core
 from seqbound.problems._numbers import IntArray
 from seqbound.problems._tardiness import Tardiness
-from seqbound.runtime._jit import helper, int64, subroutine
+from seqbound.runtime._jit import helper, int64, kernel, subroutine
 
 FORBIDDEN_SETUP = 2**56
 
@@ -41,13 +42,18 @@ class SearchData(NamedTuple):
     combined_setup: IntArray
     has_releases: bool
     has_setup_costs: bool
+    # The jobs that may move. In a window of a longer sequence, further jobs stand fixed behind them.
+    free_jobs: int
+    # The row of the setup tables and the time from which the first job is set up.
+    first_family: int
+    first_time: int
 
 
 class Timeline(NamedTuple):
     """Arrays along the sequence. Entry k of a `_before` array describes the first k jobs.
 
-    Cut k is the place before position k. `position` alone is indexed by job. `tardiness_before` is
-    weighted, and `late_weight_before` sums the weights of the jobs that end after their due date.
+    Cut k is the place before position k. `position` alone is indexed by job. Tardiness and earliness
+    are weighted, and `late_weight_before` sums the weights of the jobs that end after their due date.
     """
 
     order: IntArray
@@ -60,6 +66,14 @@ class Timeline(NamedTuple):
     idle_before: IntArray
     tardiness_before: IntArray
     late_weight_before: IntArray
+    weight_before: IntArray
+    earliness_before: IntArray
+
+
+class Totals(NamedTuple):
+    tardiness: int
+    earliness: int
+    late_weight: int
 
 
 class Exchange(NamedTuple):
@@ -86,9 +100,9 @@ def search_data(instance: Tardiness) -> SearchData:
         combined = np.where(data.forbidden, FORBIDDEN_SETUP, combined)
     return SearchData(
         duration=data.duration,
-        due=data.due,
-        # A descent changes weights for a while, so each thread has its own.
-        weight=data.weight.copy(),
+        # No job ends later, and the totals of earliness must not overflow.
+        due=np.minimum(data.due, core(instance).horizon),
+        weight=data.weight,
         release=data.release,
         family=data.family,
         setup_time=data.setup_time,
@@ -96,23 +110,28 @@ def search_data(instance: Tardiness) -> SearchData:
         combined_setup=combined,
         has_releases=bool(data.release.any()),
         has_setup_costs=has_costs,
+        free_jobs=len(instance),
+        # The last row of a setup table is the start of the sequence.
+        first_family=len(data.setup_time) - 1,
+        first_time=0,
     )
 
 
 def empty_timeline(data: SearchData) -> Timeline:
     jobs = len(data.duration)
     return Timeline(
-        order=np.zeros(jobs, np.int64),
+        order=np.arange(jobs, dtype=np.int64),
         position=np.zeros(jobs, np.int64),
         start=np.zeros(jobs, np.int64),
         lateness=np.zeros(jobs, np.int64),
         weight=np.zeros(jobs, np.int64),
-        # The last row of a setup table is the start of the sequence.
-        family_before=np.full(jobs + 1, len(data.setup_time) - 1, np.int64),
-        end_before=np.zeros(jobs + 1, np.int64),
+        family_before=np.full(jobs + 1, data.first_family, np.int64),
+        end_before=np.full(jobs + 1, data.first_time, np.int64),
         idle_before=np.zeros(jobs + 1, np.int64),
         tardiness_before=np.zeros(jobs + 1, np.int64),
         late_weight_before=np.zeros(jobs + 1, np.int64),
+        weight_before=np.zeros(jobs + 1, np.int64),
+        earliness_before=np.zeros(jobs + 1, np.int64),
     )
 
 
@@ -125,40 +144,49 @@ def at(index: int) -> np.uint64:
 @subroutine
 def refresh(data: SearchData, timeline: Timeline, first: int, stop: int) -> None:
     """Recompute the positions [first, stop) from their jobs."""
-    family, time, idle = (
-        timeline.family_before[first],
-        timeline.end_before[first],
-        timeline.idle_before[first],
-    )
-    tardiness, late_weight = timeline.tardiness_before[first], timeline.late_weight_before[first]
+    family, time = timeline.family_before[first], timeline.end_before[first]
+    idle, all_weight = timeline.idle_before[first], timeline.weight_before[first]
+    totals = _totals_before(timeline, first)
     for k in range(first, stop):
         here, after, job = at(k), at(k + 1), at(timeline.order[at(k)])
         ready = time + data.setup_time[at(family), at(data.family[job])]
         start = max(ready, data.release[job])
         family, time = data.family[job], start + data.duration[job]
-        lateness, weight = time - data.due[job], data.weight[job]
-        idle += start - ready
-        tardiness += weight * max(0, lateness)
-        late_weight += weight * (lateness > 0)
-        timeline.position[job], timeline.start[here], timeline.lateness[here], timeline.weight[here] = (
-            k,
-            start,
-            lateness,
-            weight,
-        )
-        timeline.family_before[after], timeline.end_before[after], timeline.idle_before[after] = (
-            family,
-            time,
-            idle,
-        )
-        timeline.tardiness_before[after], timeline.late_weight_before[after] = tardiness, late_weight
+        idle, all_weight = idle + start - ready, all_weight + data.weight[job]
+        timeline.position[job], timeline.start[here], timeline.weight[here] = k, start, data.weight[job]
+        timeline.family_before[after], timeline.end_before[after] = family, time
+        timeline.idle_before[after], timeline.weight_before[after] = idle, all_weight
+        totals = _set_lateness(timeline, k, time - data.due[job], totals)
+
+
+@helper
+def _totals_before(timeline: Timeline, cut: int) -> Totals:
+    return Totals(
+        timeline.tardiness_before[cut], timeline.earliness_before[cut], timeline.late_weight_before[cut]
+    )
+
+
+@helper
+def _set_lateness(timeline: Timeline, position: int, lateness: int, before: Totals) -> Totals:
+    """Store a position's lateness and the totals up to it, which are also returned."""
+    after, weight = at(position + 1), timeline.weight[at(position)]
+    tardiness = weight * max(0, lateness)
+    totals = Totals(
+        tardiness=before.tardiness + tardiness,
+        earliness=before.earliness + tardiness - weight * lateness,
+        late_weight=before.late_weight + weight * (lateness > 0),
+    )
+    timeline.lateness[at(position)] = lateness
+    timeline.tardiness_before[after], timeline.earliness_before[after] = totals.tardiness, totals.earliness
+    timeline.late_weight_before[after] = totals.late_weight
+    return totals
 
 
 @helper
 def load(data: SearchData, timeline: Timeline, order: IntArray) -> None:
     for k in range(len(order)):
         timeline.order[k] = order[k]
-    refresh(data, timeline, int64(0), len(order))
+    refresh(data, timeline, int64(0), len(timeline.order))
 
 
 @helper
@@ -167,6 +195,30 @@ def total_cost(data: SearchData, timeline: Timeline) -> int:
     for k in range(len(timeline.order)):
         cost += link(data.setup_cost, timeline, k, k)
     return cost
+
+
+@subroutine
+def cost_of(data: SearchData, order: IntArray) -> int:
+    """The cost of `order` and any fixed jobs behind it, without a timeline."""
+    family, time, cost = data.first_family, data.first_time, 0
+    for k in range(len(data.duration)):
+        job = at(order[k] if k < len(order) else k)
+        change = at(family), at(data.family[job])
+        family, time = (
+            data.family[job],
+            max(time + data.setup_time[change], data.release[job]) + data.duration[job],
+        )
+        cost += data.weight[job] * max(0, time - data.due[job])
+        if data.has_setup_costs:
+            cost += data.setup_cost[change]
+    return cost
+
+
+@kernel
+def evaluate(data: SearchData, timeline: Timeline, order: IntArray) -> int:
+    """Load `order`, and return its cost."""
+    load(data, timeline, order)
+    return total_cost(data, timeline)
 
 
 @helper
@@ -184,9 +236,9 @@ def is_valid(move: Exchange, jobs: int) -> bool:
 
 
 @helper
-def job_before(timeline: Timeline, cut: int) -> int:
+def job_before(data: SearchData, timeline: Timeline, cut: int) -> int:
     """The job at position `cut - 1`. The start of the sequence counts as job n."""
-    return timeline.order[at(cut - 1)] if cut else len(timeline.order)
+    return timeline.order[at(cut - 1)] if cut else data.free_jobs
 
 
 @subroutine
@@ -200,24 +252,32 @@ def apply(data: SearchData, timeline: Timeline, move: Exchange) -> None:
     if data.has_releases or d + 1 >= jobs:
         refresh(data, timeline, a, jobs)
     else:
-        old_start = timeline.start[d]
+        start, old = timeline.start[d], _totals_before(timeline, d + 1)
         refresh(data, timeline, a, d + 1)
-        _slide(timeline, d + 1, timeline.start[d] - old_start)
+        if timeline.start[d] != start:
+            _slide(timeline, d + 1, timeline.start[d] - start)
+        else:
+            new = _totals_before(timeline, d + 1)
+            _add(timeline.tardiness_before, d + 2, new.tardiness - old.tardiness)
+            _add(timeline.earliness_before, d + 2, new.earliness - old.earliness)
+            _add(timeline.late_weight_before, d + 2, new.late_weight - old.late_weight)
+
+
+@helper
+def _add(totals: IntArray, first: int, amount: int) -> None:
+    if amount:
+        for k in range(first, len(totals)):
+            totals[at(k)] += amount
 
 
 @helper
 def _slide(timeline: Timeline, first: int, shift: int) -> None:
     """Shift the tail. Unlike `refresh` this reads no setups, which in a large table are cache misses."""
-    tardiness, late_weight = timeline.tardiness_before[first], timeline.late_weight_before[first]
+    totals = _totals_before(timeline, first)
     for k in range(first, len(timeline.order)):
-        here, after = at(k), at(k + 1)
-        lateness = timeline.lateness[here] + shift
-        tardiness += timeline.weight[here] * max(0, lateness)
-        late_weight += timeline.weight[here] * (lateness > 0)
-        timeline.start[here] += shift
-        timeline.end_before[after] += shift
-        timeline.lateness[here] = lateness
-        timeline.tardiness_before[after], timeline.late_weight_before[after] = tardiness, late_weight
+        timeline.start[at(k)] += shift
+        timeline.end_before[at(k + 1)] += shift
+        totals = _set_lateness(timeline, k, timeline.lateness[at(k)] + shift, totals)
 
 
 @helper
@@ -256,16 +316,18 @@ def _shift(data: SearchData, timeline: Timeline, time: int, before: int, first: 
 
 @helper
 def _least_change(timeline: Timeline, first: int, stop: int, shift: int) -> int:
-    """Late jobs change by weight x shift at least, and no job's tardiness falls below zero."""
-    late_weight = timeline.late_weight_before[at(stop)] - timeline.late_weight_before[at(first)]
-    return max(
-        shift * late_weight, timeline.tardiness_before[at(first)] - timeline.tardiness_before[at(stop)]
-    )
+    late_weight = _sum(timeline.late_weight_before, first, stop)
+    return max(shift * late_weight, -_sum(timeline.tardiness_before, first, stop))
+
+
+@helper
+def _sum(totals: IntArray, first: int, stop: int) -> int:
+    return totals[at(stop)] - totals[at(first)]
 
 
 @helper
 def _change(timeline: Timeline, first: int, stop: int, shift: int) -> int:
-    change = timeline.tardiness_before[at(first)] - timeline.tardiness_before[at(stop)]
+    change = -_sum(timeline.tardiness_before, first, stop)
     for k in range(first, stop):
         change += timeline.weight[at(k)] * max(0, timeline.lateness[at(k)] + shift)
     return change
@@ -285,16 +347,24 @@ def cost_change(data: SearchData, timeline: Timeline, move: Exchange, limit: int
     if d < jobs:
         tail = _shift(data, timeline, timeline.end_before[at(b)] + back, b, d, jobs)
     setup_costs = table_change(data.setup_cost, timeline, move) if data.has_setup_costs else 0
-    change = setup_costs + _least_change(timeline, a, b, back) + _least_change(timeline, c, d, forward)
-    change += _least_change(timeline, b, c, middle) + _least_change(timeline, d, jobs, tail)
+    # Only the block that moves back is likely to gain from the third bound.
+    least_back = back * _sum(timeline.weight_before, a, b) - _sum(timeline.earliness_before, a, b)
+    least_back = max(least_back, _least_change(timeline, a, b, back))
+    least_forward, least_tail = _least_change(timeline, c, d, forward), _least_change(timeline, d, jobs, tail)
+    least_middle = _least_change(timeline, b, c, middle) if b < c else 0
+    change = setup_costs + least_back + least_middle + least_forward + least_tail
     if change > limit:
         return change
-    # Most moves never get here. Replace the four estimates one by one, likeliest to reject first.
-    for first, stop, shift in ((a, b, back), (b, c, middle), (c, d, forward), (d, jobs, tail)):
-        if shift != 0:
-            change += _change(timeline, first, stop, shift) - _least_change(timeline, first, stop, shift)
-            if change > limit:
-                return change
+    # Most moves never get here. Replace the estimates one by one, likeliest to reject first.
+    change += _change(timeline, c, d, forward) - least_forward
+    if change <= limit and middle:
+        change += _change(timeline, b, c, middle) - least_middle
+    if change <= limit:
+        change += _change(timeline, a, b, back) - least_back
+    if change <= limit and tail:
+        change += _change(timeline, d, jobs, tail) - least_tail
+    if change > limit:
+        return change
     return setup_costs + _replay(data, timeline, move) if data.has_releases else change
 
 
