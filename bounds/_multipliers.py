@@ -1,6 +1,7 @@
 """Maximises a concave, piecewise linear function, such as a Lagrangian bound, from its subgradients."""
 
 from collections import deque
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 Vector = NDArray[np.float64]
 
 DILATION = 2.5
+MOST_STRETCH = 30
 LONGER, SHORTER = 1.2, 0.9
 # Far more than the rounding error that a job adds to a path, relative to the sizes of its terms.
 ROUNDING = 1e-14
@@ -44,6 +46,18 @@ class Ascent:
             self._step *= LONGER
         self._steps_in_line += 1
         self.point = self.point + self._step * self._direction
+
+    def restarted(self, start: Vector, spread: float) -> "Ascent":
+        """An ascent for a similar function, which already knows which ways are steep and which flat."""
+        axes, lengths = self._axes
+        ascent = Ascent(start, np.ones(len(start)))
+        ascent._space = axes * spread * np.clip(lengths, 1 / MOST_STRETCH, MOST_STRETCH)
+        return ascent
+
+    @cached_property
+    def _axes(self) -> tuple[Vector, Vector]:
+        axes, lengths, _ = np.linalg.svd(self._space)
+        return axes, lengths / (np.median(lengths) or 1)
 
     def gain(self, steps: int) -> float:
         """How much the best value rose in the last `steps` evaluations."""

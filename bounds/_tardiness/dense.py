@@ -32,6 +32,8 @@ class Path(NamedTuple):
 
     value: float
     jobs: IntArray
+    # When each of them ends, if the network says.
+    ends: IntArray = np.zeros(0, np.int64)
 
 
 class DenseNetwork:
@@ -41,7 +43,7 @@ class DenseNetwork:
 
     def __init__(self, grid: TimeGrid, topology: Topology) -> None:
         self.grid = grid
-        self._path = np.empty(grid.horizon + 1, np.int64)
+        self._path = np.empty((2, grid.horizon + 1), np.int64)
         # Labels count 2 ** -shift units of cost.
         self._shift: int | None = None
         self._multiplier_sum = 0
@@ -51,6 +53,14 @@ class DenseNetwork:
         self.backward = _empty_labels(waits[::-1].copy(), is_job[::-1], grid.horizon)
         self._ranges = topology.ranges
         self._is_linked = False
+
+    @property
+    def ranges(self) -> ArcRanges:
+        return self._ranges
+
+    @ranges.setter
+    def ranges(self, ranges: ArcRanges) -> None:
+        self._ranges, self._is_linked = ranges, False
 
     @property
     def arcs(self) -> int:
@@ -66,10 +76,11 @@ class DenseNetwork:
         at_sink = _rows(self.forward, self.forward.best)[-1]
         time = int(at_sink.argmin())
         if at_sink[time] == UNREACHED:
-            return Path(math.inf, self._path[:0])
+            return Path(math.inf, self._path[0, :0])
         count = kernels.trace(self.forward, time, self._path)
         value = math.ldexp(int(at_sink[time]) + self._multiplier_sum, -(self._shift or 0))
-        return Path(value, self._path[:count][::-1].copy())
+        jobs, ends = self._path[:, :count][:, ::-1].copy()
+        return Path(value, jobs, ends)
 
     def label_both_ways(self, multipliers: Vector, cutoff: int) -> Work[None]:
         yield from self._set_multipliers(multipliers, cutoff)
@@ -87,7 +98,7 @@ class DenseNetwork:
         yield from in_slices(
             kernels.trim_ranges, len(ranges), self.arcs / max(1, len(ranges)) / 2, *arguments
         )
-        self._ranges, self._is_linked = ranges[ranges["first"] <= ranges["last"]], False
+        self.ranges = ranges[ranges["first"] <= ranges["last"]]
 
     def scaled(self, costs: IntArray) -> IntArray:
         """Costs in the units of the labels, rounded down."""

@@ -131,7 +131,7 @@ def _clipped(lengths: object) -> object:
 
 @kernel
 def trace(labels: DenseLabels, time: int, path: IntArray) -> int:
-    """Write the jobs of the shortest path that reaches the sink at `time`, last first, and count them."""
+    """Write the jobs and ends of the shortest path to the sink at `time`, last first, and count them."""
     node, after, count = len(labels.waits) - 1, NO_BAN, 0
     while node > 0:
         while labels.waits[node] and label(labels, node, time - 1, NO_BAN) <= label(
@@ -146,7 +146,7 @@ def trace(labels: DenseLabels, time: int, path: IntArray) -> int:
                 if through < shortest:
                     shortest, tail, length = through, arcs.tail, arcs.length
         if labels.ban[node] != NO_BAN:
-            path[count] = node - 1
+            path[0, count], path[1, count] = node - 1, time
             count += 1
         node, after, time = tail, NO_BAN if labels.waits[tail] else labels.ban[node], time - length
     return count

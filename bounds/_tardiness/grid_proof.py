@@ -1,4 +1,4 @@
-"""Bounds and proofs from time grids: the dense relaxation, then sublimation, on ever finer grids."""
+"""Proofs on time grids: the dense relaxation, then sublimation or branching, on ever finer grids."""
 
 import math
 from collections.abc import Iterator
@@ -6,11 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from seqbound.bounds._multipliers import Ascent
+from seqbound.bounds._tardiness import branching
 from seqbound.bounds._tardiness.arc_ranges import Topology, by_families, by_jobs
 from seqbound.bounds._tardiness.dense import BYTES_PER_CELL, DenseNetwork
 from seqbound.bounds._tardiness.grid import TimeGrid, exact_step, marginal_costs, on_grid
 from seqbound.bounds._tardiness.relaxation import Goal, Patience, order_on
-from seqbound.bounds._tardiness.sublimation import close_gap
+from seqbound.bounds._tardiness.sublimation import raise_targets
 from seqbound.bounds._work import Work
 from seqbound.problems._core import core
 from seqbound.problems._tardiness import Tardiness
@@ -26,6 +27,10 @@ LEAST_STEPS_PER_JOB = 4
 FIRST_MEMORY = 280 * 10**6
 # Up to this many jobs, the first network has every arc.
 FULL_DETAIL_JOBS = 80
+# Up to this many, a branch is tuned in a fraction of a second.
+BRANCHING_JOBS = 80
+# Branching beats sublimation where at most this share of the jobs is late.
+FEW_LATE = 0.2
 # Beyond, it lists this many predecessors of each job, and each later one more by this factor.
 NEAREST, WIDENING = 24, 4
 # Family hubs pay where families have at least this many jobs on average.
@@ -90,7 +95,22 @@ def solve_grid(board: Board[Tardiness], grid: TimeGrid, memory: int) -> Work[boo
             return True
         multipliers, spread = ascent.best_point, LATER_SPREAD
     yield from goal.tune(network, ascent, LAST_PATIENCE)
-    return goal.is_over or (yield from close_gap(board, network, ascent, memory - network.memory))
+    if goal.is_over:
+        return True
+    may_branch, memory = jobs <= BRANCHING_JOBS, memory - network.memory
+    if not (may_branch and _has_few_late_jobs(board)):
+        is_solved = yield from raise_targets(board, network, ascent, memory)
+        if is_solved or not may_branch:
+            return is_solved
+    return (yield from branching.close_gap(board, network, ascent, memory))
+
+
+def _has_few_late_jobs(board: Board[Tardiness]) -> bool:
+    data, best = core(board.instance).data, board.best
+    if best is None:
+        return False
+    is_late = (best.end > data.due[best.order]) & (data.weight[best.order] > 0)
+    return bool(is_late.mean() <= FEW_LATE)
 
 
 def _topologies(grid: TimeGrid) -> Iterator[Work[Topology]]:

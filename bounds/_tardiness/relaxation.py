@@ -1,6 +1,8 @@
 """What the dense and the sparse networks share: tuning the multipliers, and posting what the paths show."""
 
 import math
+from collections import deque
+from itertools import count
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -8,12 +10,15 @@ import numpy as np
 from seqbound.bounds._multipliers import Ascent, Vector
 from seqbound.bounds._tardiness.dense import Path
 from seqbound.bounds._tardiness.grid import TimeGrid
+from seqbound.bounds._tardiness.left_out import with_left_out
 from seqbound.bounds._work import CALL, Work
-from seqbound.problems._changeovers import INITIAL
 from seqbound.problems._core import core
 from seqbound.problems._numbers import IntArray
 from seqbound.problems._tardiness import Tardiness
 from seqbound.runtime._board import Board
+
+# Near the best multipliers, this many paths in a row are about the relaxation's mixture.
+RECENT_PATHS = 60
 
 
 class RelaxedNetwork(Protocol):
@@ -30,14 +35,29 @@ class Patience(NamedTuple):
 
     steps: int
     share: float
+    # A new ascent overshoots at first, so it gets this many evaluations in any case.
+    least: int = 0
 
 
 class Goal:
-    """To prove that no schedule costs less than `target`, or than the board's best if that is lower."""
+    """To prove that no schedule costs less than `target`, or than the board's best if that is lower.
 
-    def __init__(self, board: Board[Tardiness], grid: TimeGrid, name: str, target: float = math.inf) -> None:
+    If the network holds only one branch of the schedules, `elsewhere` is the bound on the others.
+    """
+
+    def __init__(
+        self,
+        board: Board[Tardiness],
+        grid: TimeGrid,
+        name: str,
+        target: float = math.inf,
+        *,
+        elsewhere: float = math.inf,
+    ) -> None:
         self._board, self._grid, self._name, self._target = board, grid, name, target
+        self._elsewhere = elsewhere
         self.bound = 0
+        self.recent_paths: deque[Path] = deque(maxlen=RECENT_PATHS)
         # Whether a shortest path ran every job once, so that this grid can give no better bound.
         self.is_solved = False
 
@@ -52,7 +72,8 @@ class Goal:
     def evaluate(self, network: RelaxedNetwork, multipliers: Vector) -> Work[Path]:
         path = yield from network.shortest_path(multipliers, self.cutoff)
         self.bound = max(self.bound, math.ceil(min(path.value, self.cutoff)))
-        self._board.prove(min(self.bound, self.cutoff), self._name)
+        self._board.prove(int(min(self.bound, self.cutoff, self._elsewhere)), self._name)
+        self.recent_paths.append(path)
         if not self.is_over and not self.shortfall(path).any():
             self.is_solved = network.has_true_arcs
             self._board.offer(order := completed(self._board, self._grid, path.jobs), self._name)
@@ -65,14 +86,15 @@ class Goal:
 
     def tune(self, network: RelaxedNetwork, ascent: Ascent, patience: Patience) -> Work[None]:
         pruned_gap, steps = math.inf, 0
-        while True:
+        for done in count():
             path = yield from self.evaluate(network, ascent.point)
             ascent.tell(path.value, self.shortfall(path))
             yield 4 * CALL + 2 * len(ascent.point) ** 2
             gap, steps = self.cutoff - ascent.best_value, steps + 1
             if self.is_over:
                 return
-            if ascent.gain(patience.steps) < patience.share * gap or not self.shortfall(path).any():
+            has_stalled = done >= patience.least and ascent.gain(patience.steps) < patience.share * gap
+            if has_stalled or not self.shortfall(path).any():
                 return self.suggest(path)
             if steps >= 10 and gap < 0.7 * pruned_gap:
                 yield from network.prune(ascent.best_point, self.cutoff)
@@ -90,17 +112,7 @@ def completed(board: Board[Tardiness], grid: TimeGrid, jobs: IntArray) -> IntArr
     """A sequence of the grid, with the jobs that it left out: where they delay nothing, or at the end."""
     data, order, best = core(board.instance).data, grid.original[jobs], board.best_order()
     spare = np.argsort(data.due, kind="stable") if best is None else best
-    spare = spare[~np.isin(spare, order)]
-    complete, old = [], INITIAL
-    for job in order:
-        new, via = data.family[job], data.family[spare]
-        detour = data.setup_time[old, via] + data.duration[spare] + data.setup_time[via, new]
-        if spare.size and detour.min() <= data.setup_time[old, new]:
-            complete.append(spare[detour.argmin()])
-            spare = np.delete(spare, detour.argmin())
-        complete.append(job)
-        old = new
-    return np.array([*complete, *spare], np.int64)
+    return with_left_out(data, order, spare[~np.isin(spare, order)])
 
 
 def order_on(grid: TimeGrid, board: Board[Tardiness]) -> IntArray:

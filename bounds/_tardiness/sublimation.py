@@ -42,7 +42,7 @@ PATIENCE = Patience(steps=20, share=0.03)
 EXTENSIONS = 2
 
 
-def close_gap(board: Board[Tardiness], dense: DenseNetwork, root: Ascent, memory: int) -> Work[bool]:
+def raise_targets(board: Board[Tardiness], dense: DenseNetwork, root: Ascent, memory: int) -> Work[bool]:
     """Prove ever higher targets, and return whether the grid has given all that it can.
 
     The work grows exponentially with the target, so the early rounds cost little, and they give
@@ -63,7 +63,7 @@ def close_gap(board: Board[Tardiness], dense: DenseNetwork, root: Ascent, memory
         most_arcs = max(FIRST_ARCS, 4 * len(graph.neighbour))
         network = SparseNetwork(dense.grid, graph)
         del graph
-        work = yield from measured(_sublimate(goal, network, root.best_point, memory))
+        work = yield from measured(sublimate(goal, network, root.best_point, memory))
         if goal.is_solved:
             return True
         if not goal.is_over:
@@ -75,7 +75,7 @@ def close_gap(board: Board[Tardiness], dense: DenseNetwork, root: Ascent, memory
     return board.is_settled
 
 
-def _sublimate(goal: Goal, network: SparseNetwork, multipliers: Vector, memory: int) -> Work[None]:
+def sublimate(goal: Goal, network: SparseNetwork, multipliers: Vector, memory: int) -> Work[None]:
     """Split the graph on one job after another, until the goal is over or a split may not fit."""
     tuned_arcs = splits = 0
     while 2 * network.memory < memory:

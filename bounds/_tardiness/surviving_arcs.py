@@ -33,7 +33,7 @@ from seqbound.runtime._board import Board
 STEPS_PER_JOB = 300
 # How far the multipliers may have to move: at first as a share of their mean, and later of the gap.
 FIRST_SPREAD, LATER_SPREAD = 0.1, 0.05
-FIRST_PATIENCE, LATER_PATIENCE = Patience(steps=30, share=0.02), Patience(steps=60, share=0.01)
+FIRST_PATIENCE, LATER_PATIENCE = Patience(steps=60, share=0.02), Patience(steps=60, share=0.01)
 # Dominance adds up to this many jobs around an arc. Its work grows exponentially with them,
 # so it also ends with a pass that keeps more than this share of the arcs.
 MOST_EXTENSIONS, STALLED = 12, 0.92

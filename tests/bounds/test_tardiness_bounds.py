@@ -5,7 +5,7 @@ import pytest
 
 from seqbound.bounds import _work as work
 from seqbound.bounds._multipliers import Ascent
-from seqbound.bounds._tardiness import arc_ranges, cheap, grid_proof, plan
+from seqbound.bounds._tardiness import arc_ranges, branching, cheap, grid_proof, plan
 from seqbound.bounds._tardiness.dense import DenseNetwork
 from seqbound.bounds._tardiness.grid import on_grid
 from seqbound.bounds._tardiness.relaxation import Goal, Patience
@@ -70,6 +70,24 @@ def test_pruning_and_dominance_keep_an_optimal_schedule(topology, monkeypatch):
         assert board.lower <= optimum, seed
         if core(instance).data.duration.all() and optimum <= core(instance).worst_cost:
             assert board.lower == optimum, seed
+
+
+@pytest.mark.parametrize("few_arcs", [0, 40])
+def test_branching_reaches_the_optimum_and_never_passes_it(few_arcs, monkeypatch):
+    # Badly tuned multipliers leave a gap even on ten jobs.
+    for module, name in ((grid_proof, "PATIENCE"), (grid_proof, "LAST_PATIENCE"), (branching, "PATIENCE")):
+        monkeypatch.setattr(module, name, Patience(3, 0.5))
+    monkeypatch.setattr(grid_proof, "_has_few_late_jobs", lambda board: True)
+    monkeypatch.setattr(branching, "FEW_ARCS", few_arcs)
+    halves, splits = branching._halves, []
+    monkeypatch.setattr(branching, "_halves", lambda *split: splits.append(split) or halves(*split))
+    for seed in range(40):
+        instance, optimum = solved(seed, 7)
+        board = Doubter(instance, optimum)
+        finish(grid_proof.relax(board, MEMORY))
+        assert board.lower <= optimum, seed
+        assert board.lower == optimum or not core(instance).data.duration.all(), seed
+    assert len(splits) > 40
 
 
 def test_ties_between_equal_jobs_are_broken_consistently():
