@@ -7,6 +7,7 @@ from statistics import mean, median
 import numpy as np
 from harness import (
     FIRST_OF_EACH_CLASS,
+    FRESH_SEED,
     OTHER_PROBLEMS,
     cicirello,
     generated,
@@ -19,12 +20,20 @@ from harness import (
     value_at,
 )
 
+import seqbound
 from seqbound.data import _public_sets
 from seqbound.data._public_sets import Entry
 from seqbound.experiments._bench import Record
 from seqbound.heuristics._catalog import METHODS
 
-__all__ = ["search_cicirello", "search_other_sets", "paper_columns", "equal_time", "search_to_optimum"]  # noqa: RUF022
+__all__ = [  # noqa: RUF022
+    "search_cicirello",
+    "search_order_books",
+    "search_other_sets",
+    "paper_columns",
+    "equal_time",
+    "search_to_optimum",
+]
 
 PLOT = Path(__file__).parents[1] / "docs" / "images" / "time-to-quality.png"
 # Label, seconds, instances at the optimum, and where the label goes.
@@ -107,6 +116,34 @@ def _plot(by_threads: dict[int, list[Record]]) -> None:
     axes.grid(alpha=0.3)
     axes.legend(loc="upper left")
     figure.savefig(PLOT, dpi=110)
+
+
+def search_order_books() -> None:
+    """Whether seeds agree, and whether more time helps. The runs take 11 minutes of one core."""
+    books = [
+        Entry(seqbound.generate("order-book", jobs, products=products, load=load, seed=FRESH_SEED + k))
+        for jobs, products in ((300, 25), (1000, 40))
+        for load in (0.95, 1.1, 1.4)
+        for k in range(2)
+    ]
+    records = measure("search-order-books", runs(books, "search", seeds=5, time_limit=10))
+    rows = []
+    for k, book in enumerate(books):
+        five = records[5 * k : 5 * k + 5]
+        best, worst = (pick(record["objective"] for record in five) for pick in (min, max))
+        means = [f"{mean(value_at(record, seconds) for record in five):,.1f}" for seconds in (2.5, 5)]
+        final = mean(record["objective"] for record in five)
+        spread = f"{worst / best - 1:.2%}" if best else f"{worst:,.1f} over 0"
+        rows.append([book.instance.name, *means, f"{final:,.1f}", f"{best:,.1f}", spread])
+    print_table(["Book", "Mean at 2.5 s", "At 5 s", "At 10 s", "Best of 5 seeds", "Worst above best"], rows)
+    longer = measure("search-order-books", runs([books[4], books[8]], "search", time_limit=30))
+    print_table(
+        ["Book", "One run at 5 s", "At 10 s", "At 30 s"],
+        [
+            [record["instance"], *(f"{value_at(record, seconds):,.1f}" for seconds in (5, 10, math.inf))]
+            for record in longer
+        ],
+    )
 
 
 def search_other_sets() -> None:

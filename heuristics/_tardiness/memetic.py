@@ -37,6 +37,7 @@ CHILDREN_A_STEP = 32
 LARGE_SHARE, HEAVIER, HEAVIER_EPOCHS = 0.25, 3, 0.6
 # The part of an epoch after which earlier winners join.
 REUNION = 0.6
+# Settings of the pool.
 SPREAD, GROWTH, IN_PLACE = 0.4, 1.7, 55
 
 
@@ -49,8 +50,10 @@ class Population:
     heavier: dict[int, int | None] = field(default_factory=lambda: {0: None})
 
 
-def population_for(data: SearchData, members: int, children: int) -> Population:
+def population_for(data: SearchData, costly: int, members: int, children: int) -> Population:
+    """Only the first `costly` jobs count towards the distance between members."""
     matters = (data.weight[: data.free_jobs] > 0) | data.has_setup_costs
+    matters[costly:] = False
     return Population(Pool(matters, members, children, spread=SPREAD, growth=GROWTH, in_place=IN_PLACE))
 
 

@@ -25,10 +25,14 @@ ANNEALS = ((150, 0.1), (1000, 0.15), (10_000, 0.2))
 ANNEALS_WITHOUT_BATCHES = ((150, 0.1), (1000, 0.2), (10_000, 0.5), (100_000, 0.6))
 # Trials in one slice of annealing.
 SLICE = 200_000
-FIRST_WINDOW, FIRST_WINDOW_EPOCH, LARGEST_WINDOW = 90, 800, 400
-SWEEPS_TO_DOUBLE, WINDOW_GROWTH = 4, 0.35
+FIRST_WINDOW, LARGEST_WINDOW, FIRST_WINDOW_EPOCH = 80, 400, 300
+# The sweeps that add a first epoch's children to a window. Its jobs grow with this power of its children.
+SWEEPS_A_STEP, WINDOW_GROWTH = 4, 0.35
 # The share of windows whose pool starts with their present order. The others are free to end far from it.
 WARM_WINDOWS = 0.5
+# Where nothing is late any more, the order is free. So this share of windows ends soon after the last job
+# that costs anything, and only a few jobs past that one count towards the distance in a pool.
+SHORTENED_WINDOWS, MARGIN = 0.5, 5
 
 
 def run(board: Board[Tardiness], settings: Settings) -> Task:
@@ -54,9 +58,11 @@ class SearchWorker:
         self._cost = evaluate(self._data, self._timeline, self._order)
 
     def breed(self) -> Task:
-        board = self._board
-        population = board.shared.setdefault("pool", population_for(self._data, FIRST_POOL, FIRST_EPOCH))
-        memetic = Memetic(self._data, self._order, population, self._generator, self._random)
+        board, data = self._board, self._data
+        fresh = population_for(data, len(self._order), FIRST_POOL, FIRST_EPOCH)
+        memetic = Memetic(
+            data, self._order, board.shared.setdefault("pool", fresh), self._generator, self._random
+        )
         board.hint(self._order)
         while True:
             found = memetic.step(board.take_hint())
@@ -90,35 +96,43 @@ class SearchWorker:
 
     def solve_windows(self) -> Task:
         """Re-solve windows where the cost lies. With each sweep over it they grow, and get more time."""
-        sweeps = 0.0
+        generator, jobs, sweeps = self._generator, len(self._order), 0.0
         while True:
             order = self._best()
             evaluate(self._data, self._timeline, order)
-            costs, growth = self._changeover_costs(), 1 + sweeps / SWEEPS_TO_DOUBLE
-            size = int(FIRST_WINDOW * growth**WINDOW_GROWTH * self._generator.uniform(0.7, 1.4))
-            size = min(size, len(order), LARGEST_WINDOW)
-            inside = self._generator.choice(len(order), p=costs / costs.sum())
-            first = min(max(0, int(inside - self._generator.integers(size))), len(order) - size)
-            yield from self._solve_window(order, first, first + size, int(FIRST_WINDOW_EPOCH * growth))
-            sweeps += size / max(size, costs.sum() / costs.max())
+            costs = self._changeover_costs()
+            growth = (1 + sweeps / SWEEPS_A_STEP) ** generator.uniform(0.4, 1)
+            size = min(
+                int(FIRST_WINDOW * growth**WINDOW_GROWTH * generator.uniform(0.7, 1.4)), LARGEST_WINDOW, jobs
+            )
+            inside = generator.choice(jobs, p=costs / costs.sum()) if costs.any() else 0
+            first = min(max(0, int(inside - generator.integers(size))), jobs - size)
+            costly = int(np.flatnonzero(costs[first : first + size]).max(initial=0)) + MARGIN
+            if generator.random() < SHORTENED_WINDOWS:
+                size = min(size, costly + int(generator.integers(10, 40)))
+            yield from self._solve_window(
+                order, first, first + size, costly, int(FIRST_WINDOW_EPOCH * growth)
+            )
+            sweeps += size / max(size, costs.sum() / max(1, costs.max()))
 
     def _changeover_costs(self) -> NDArray[np.float64]:
-        """For each position of the timeline: roughly what a changeover costs there, and more than 0."""
+        """Roughly what a changeover costs at each position of the timeline."""
         data, timeline = self._data, self._timeline
         late_weight = timeline.late_weight_before[-1] - timeline.late_weight_before[:-1]
         setup_cost = data.setup_cost[timeline.family_before[:-1], timeline.family_before[1:]]
-        return late_weight * (0.1 * float(data.duration.mean()) + 1) + setup_cost + 1e-9
+        return late_weight * (0.1 * float(data.duration.mean()) + 1) + setup_cost
 
-    def _solve_window(self, order: IntArray, first: int, stop: int, children: int) -> Task:
+    def _solve_window(self, order: IntArray, first: int, stop: int, costly: int, children: int) -> Task:
+        """One epoch on a window of `order`, which is loaded. Its first `costly` jobs keep the pool apart."""
         window, present = window_of(self._data, self._timeline, first, stop), np.arange(stop - first)
-        population = population_for(window, int(4 + math.sqrt(children) / 10), children)
+        population = population_for(window, costly, int(6 + math.sqrt(children) / 6), children)
         memetic = Memetic(window, present, population, self._generator, self._random)
         memetic.step(present if self._generator.random() < WARM_WINDOWS else None)
         while population.pool.epoch == 0:
             yield
             memetic.step()
         jobs = order[first:stop][memetic.best.order]
-        # Another thread may have changed the rest meanwhile.
+        # Another thread may have improved the rest meanwhile.
         if set(self._best()[first:stop].tolist()) == set(jobs.tolist()):
             order = self._order
         order = np.concatenate((order[:first], jobs, order[stop:]))

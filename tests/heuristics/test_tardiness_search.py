@@ -142,7 +142,7 @@ def test_the_memetic_algorithm_reports_true_costs_whatever_it_does_to_the_weight
     for seed in range(30):
         instance = random_instance("tardiness", seed, jobs=12)
         data, weights = search_data(instance), core(instance).data.weight.tolist()
-        population = population_for(data, 3, 10)
+        population = population_for(data, 12, 3, 10)
         memetic = Memetic(data, np.arange(12), population, np.random.default_rng(seed), kernel_random(seed))
         for _ in range(30):
             cost, order = memetic.step()
@@ -199,7 +199,7 @@ def test_a_window_is_searched_without_moving_its_tail():
         evaluate(data, line, np.arange(14))
         part, start = window.window_of(data, line, 3, 8), np.arange(5)
         generator = np.random.default_rng(seed)
-        memetic = Memetic(part, start, population_for(part, 4, 50), generator, kernel_random(seed))
+        memetic = Memetic(part, start, population_for(part, 5, 4, 50), generator, kernel_random(seed))
         for _ in range(30):
             memetic.step()
         line = empty_timeline(part)
