@@ -21,6 +21,14 @@ class Members(NamedTuple):
     costs: IntArray
 
 
+class Closeness(NamedTuple):
+    """Two sequences are close if at most `distance` of the jobs that matter have different successors."""
+
+    matters: BoolArray
+    distance: int
+    includes_ties: bool
+
+
 class Pool:
     """Good sequences that are kept apart by a distance, which shrinks to zero over an epoch.
 
@@ -32,6 +40,8 @@ class Pool:
         spread: The share of their changeovers in which members differ at the start of an epoch.
         growth: How many times more children each epoch breeds than the last, from a somewhat larger pool.
         in_place: How many of 100 children keep a piece of one parent in its place.
+        least_spread: The spread at the end of an epoch. If it is 0, sequences of equal cost count as
+            close too, as suits a problem where they mostly differ in ways that do not matter.
     """
 
     _count: int
@@ -46,10 +56,12 @@ class Pool:
         spread: float = 0.5,
         growth: float = 2.5,
         in_place: int = 25,
+        least_spread: float = 0.0,
     ) -> None:
         self._matters = np.append(matters, True)
         self._size, self._children = float(size), float(children)
         self._spread, self._growth, self._in_place = spread, growth, in_place
+        self._least_spread = least_spread
         # The best member of each epoch that has ended.
         self.winners: list[IntArray] = []
         self._lock = threading.Lock()
@@ -86,9 +98,10 @@ class Pool:
         with self._lock:
             if epoch != self.epoch:
                 return
-            distance = int(self._spread * (1 - self.progress) * self._matters.sum())
+            spread = max(self._least_spread, self._spread * (1 - self.progress))
+            closeness = Closeness(self._matters, int(spread * self._matters.sum()), self._least_spread == 0)
             best = self._members.costs.min()
-            self._count = _admit(self._members, self._count, orders, costs, self._matters, distance)
+            self._count = _admit(self._members, self._count, orders, costs, closeness)
             self._admitted += len(costs)
             if costs.min() < best:
                 self._improved_at = self._admitted
@@ -109,9 +122,7 @@ class Pool:
 
 
 @kernel
-def _admit(
-    members: Members, count: int, orders: IntArray, costs: IntArray, matters: BoolArray, distance: int
-) -> int:
+def _admit(members: Members, count: int, orders: IntArray, costs: IntArray, closeness: Closeness) -> int:
     successors = members.successors[-1]
     for row in range(len(orders)):
         before = jobs = orders.shape[1]
@@ -122,7 +133,7 @@ def _admit(
             slot = count
             count += 1
         else:
-            slot = _slot_for(members, successors, costs[row], matters, distance)
+            slot = _slot_for(members, successors, costs[row], closeness)
         if slot >= 0:
             members.costs[slot] = costs[row]
             for k in range(jobs):
@@ -133,7 +144,7 @@ def _admit(
 
 
 @helper
-def _slot_for(members: Members, successors: IntArray, cost: int, matters: BoolArray, distance: int) -> int:
+def _slot_for(members: Members, successors: IntArray, cost: int, closeness: Closeness) -> int:
     """A newcomer competes with the members close to it, or else with the worst. -1 if it loses."""
     worst, rival = 0, -1
     for member in range(len(members.costs)):
@@ -148,8 +159,9 @@ def _slot_for(members: Members, successors: IntArray, cost: int, matters: BoolAr
                 continue
             differences = 0
             for job in range(len(successors)):
-                differences += matters[job] & (successors[job] != members.successors[member, job])
-            if differences <= distance or members.costs[member] == cost:
+                differences += closeness.matters[job] & (successors[job] != members.successors[member, job])
+            is_tied = closeness.includes_ties and members.costs[member] == cost
+            if differences <= closeness.distance or is_tied:
                 if not is_displacing:
                     return -1
                 members.costs[member], rival = VACANT, member

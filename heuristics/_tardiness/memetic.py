@@ -29,16 +29,17 @@ from seqbound.runtime._jit import helper, kernel
 
 SUCCESSORS = 12
 # The setup that a descent's move may add, as a share of the mean changeover.
-ALLOWANCE = 0.09
+ALLOWANCE_WITH_BATCHES, ALLOWANCE = 0.09, 0.045
 # A descent starts from the cheapest of up to this many children.
 LITTER = 4
 CHILDREN_A_STEP = 32
-# A job with this share of the cost, once drawn, is heavier by this factor in this share of the epochs.
-LARGE_SHARE, HEAVIER, HEAVIER_EPOCHS = 0.25, 3, 0.6
+# This share of epochs draws a job by its cost. With less than a large share of the cost, it is often let off.
+NEW_HEAVIER, LARGE_SHARE = 0.4, 0.25
+HEAVIER = 3
 # The part of an epoch after which earlier winners join.
 REUNION = 0.6
 # Settings of the pool.
-SPREAD, GROWTH, IN_PLACE = 0.4, 1.7, 55
+SPREAD, LEAST_SPREAD, GROWTH, IN_PLACE = 0.4, 0.1, 1.45, 55
 
 
 @dataclass
@@ -54,7 +55,11 @@ def population_for(data: SearchData, costly: int, members: int, children: int) -
     """Only the first `costly` jobs count towards the distance between members."""
     matters = (data.weight[: data.free_jobs] > 0) | data.has_setup_costs
     matters[costly:] = False
-    return Population(Pool(matters, members, children, spread=SPREAD, growth=GROWTH, in_place=IN_PLACE))
+    # With a setup for each pair of jobs, sequences of equal cost are different tours, and worth keeping.
+    least = 0.0 if has_batches(data) or not mean_setup(data) else LEAST_SPREAD
+    return Population(
+        Pool(matters, members, children, spread=SPREAD, growth=GROWTH, in_place=IN_PLACE, least_spread=least)
+    )
 
 
 class Memetic:
@@ -75,13 +80,14 @@ class Memetic:
         setup = mean_setup(data)
         self._descent = descent_with(
             cheapest_successors(data, start, SUCCESSORS if setup else 0),
-            ALLOWANCE * setup,
+            setup * (ALLOWANCE_WITH_BATCHES if has_batches(data) else ALLOWANCE),
             reweighted=0.2 if setup else 0.4,
             # A swap makes four changeovers, which are seldom all cheap unless the jobs share a family.
             swapping=1.0 if not setup else 0.5 if has_batches(data) else 0.05,
         )
         self._chain, self._has_chains = empty_chain(len(data.duration)), bool(setup) and not has_batches(data)
         self._epoch, self._has_reunited = 0, True
+        self._heavier_at_best: int | None = None
         self._waiting: list[IntArray] = []
         self.best = Candidate(evaluate(data, self._timeline, start), start)
 
@@ -114,8 +120,10 @@ class Memetic:
         )
         pool.admit(orders[:count], costs[:count], self._epoch)
         found = Candidate(int(costs[:count].min()), orders[costs[:count].argmin()])
-        if self._population.heavier[self._epoch] is not None:
+        if (heavier := self._population.heavier[self._epoch]) is not None:
             found = Candidate(evaluate(self._data, self._timeline, found.order), found.order)
+        if found.cost < self.best.cost:
+            self._heavier_at_best = heavier
         if found.cost <= self.best.cost:
             self.best = found
         return found
@@ -128,9 +136,12 @@ class Memetic:
             self._weighted.weight[job] *= HEAVIER
 
     def _draw_heavier(self) -> int | None:
+        """Mostly the job, or none, with which the best sequence was found. Otherwise one that costs much."""
+        if self._generator.random() > NEW_HEAVIER:
+            return self._heavier_at_best
         cost = evaluate(self._data, self._timeline, self.best.order)
         shares = np.diff(self._timeline.tardiness_before)[: self._data.free_jobs] / max(1, cost)
-        odds = HEAVIER_EPOCHS * shares * np.minimum(1, shares / LARGE_SHARE)
+        odds = shares * np.minimum(1, shares / LARGE_SHARE)
         position = np.searchsorted(np.cumsum(odds), self._generator.random())
         return int(self.best.order[position]) if position < len(odds) else None
 

@@ -10,6 +10,7 @@ import pytest
 import seqbound
 from seqbound import Tardiness
 from seqbound.heuristics._crossover import breed
+from seqbound.heuristics._pool import Pool
 from seqbound.heuristics._tardiness import search, window
 from seqbound.heuristics._tardiness.annealing import Annealer
 from seqbound.heuristics._tardiness.chains import apply_a_chain, empty_chain
@@ -241,3 +242,10 @@ def test_windows_improve_on_the_anneal_and_do_so_repeatably(options, monkeypatch
     instance = seqbound.generate("tardiness", 250, **options)
     annealed, first, second = (searched(instance, slices) for slices in (1, 250, 250))
     assert first.upper < annealed.upper and first.best.order == second.best.order
+
+
+@pytest.mark.parametrize(("least_spread", "costs"), [(0.0, [5, 9]), (0.1, [5, 5])])
+def test_a_pool_keeps_distant_sequences_of_equal_cost_only_with_a_least_spread(least_spread, costs):
+    pool, order = Pool(np.ones(10, bool), 2, 100, least_spread=least_spread), np.arange(10)
+    pool.admit(np.array([order, order * 3 % 10, order[::-1]]), np.array([5, 9, 5]), 0)
+    assert sorted(pool.costs) == costs
