@@ -29,7 +29,7 @@ from seqbound.runtime._jit import helper, kernel
 
 SUCCESSORS = 12
 # The setup that a descent's move may add, as a share of the mean changeover.
-ALLOWANCE_WITH_BATCHES, ALLOWANCE = 0.09, 0.045
+WIDE_ALLOWANCE, NARROW_ALLOWANCE = 0.09, 0.045
 # A descent starts from the cheapest of up to this many children.
 LITTER = 4
 CHILDREN_A_STEP = 32
@@ -78,12 +78,13 @@ class Memetic:
         self._weighted = data._replace(weight=data.weight.copy())
         self._timeline = empty_timeline(data)
         setup = mean_setup(data)
+        # Swaps and dear changeovers seldom pay, unless jobs share families or idle time hides a setup.
+        is_wide = has_batches(data) or data.has_releases
         self._descent = descent_with(
             cheapest_successors(data, start, SUCCESSORS if setup else 0),
-            setup * (ALLOWANCE_WITH_BATCHES if has_batches(data) else ALLOWANCE),
+            setup * (WIDE_ALLOWANCE if is_wide else NARROW_ALLOWANCE),
             reweighted=0.2 if setup else 0.4,
-            # A swap makes four changeovers, which are seldom all cheap unless the jobs share a family.
-            swapping=1.0 if not setup else 0.5 if has_batches(data) else 0.05,
+            swapping=1.0 if not setup else 0.5 if is_wide else 0.05,
         )
         self._chain, self._has_chains = empty_chain(len(data.duration)), bool(setup) and not has_batches(data)
         self._epoch, self._has_reunited = 0, True
