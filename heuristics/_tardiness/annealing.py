@@ -22,6 +22,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seqbound.heuristics._random import Random, below, uniform
+from seqbound.heuristics._tardiness.move_cost import cost_change, table_change
 from seqbound.heuristics._tardiness.proposals import FORMS, Aim, aim_for, mark_batches, propose, rebuild_lists
 from seqbound.heuristics._tardiness.timeline import (
     FORBIDDEN_SETUP,
@@ -29,11 +30,9 @@ from seqbound.heuristics._tardiness.timeline import (
     Timeline,
     apply,
     at,
-    cost_change,
     empty_timeline,
     is_valid,
     load,
-    table_change,
     total_cost,
 )
 from seqbound.problems._numbers import IntArray

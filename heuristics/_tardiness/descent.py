@@ -26,18 +26,17 @@ from typing import NamedTuple
 import numpy as np
 
 from seqbound.heuristics._random import Random, below, uniform
+from seqbound.heuristics._tardiness.move_cost import cost_change, table_change
 from seqbound.heuristics._tardiness.timeline import (
     Exchange,
     SearchData,
     Timeline,
     apply,
     at,
-    cost_change,
     job_before,
     link,
     refresh,
     rotation,
-    table_change,
 )
 from seqbound.problems._numbers import BoolArray, IntArray
 from seqbound.runtime._jit import helper, subroutine

@@ -16,11 +16,11 @@ from seqbound.heuristics._tardiness.annealing import Annealer
 from seqbound.heuristics._tardiness.chains import apply_a_chain, empty_chain
 from seqbound.heuristics._tardiness.construction import construct
 from seqbound.heuristics._tardiness.memetic import Memetic, population_for
+from seqbound.heuristics._tardiness.move_cost import cost_change
 from seqbound.heuristics._tardiness.successors import cheapest_successors
 from seqbound.heuristics._tardiness.timeline import (
     Exchange,
     apply,
-    cost_change,
     cost_of,
     empty_timeline,
     evaluate,
