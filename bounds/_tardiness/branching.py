@@ -12,7 +12,7 @@ The branch with the lowest bound is split next. One that has few arcs left is fi
 import heapq
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -34,6 +34,7 @@ PATIENCE = Patience(steps=60, share=0.01, least=150)
 SPREAD = 0.15
 # Sublimation tries a branch with at most this many arcs, and gives up when they take that many times the
 # room.
+# Each split in a row that gains nothing doubles the first.
 FEW_ARCS, MOST_GROWTH = 50_000, 8
 # Ranges are trimmed only at their ends, so they span up to this many times the arcs that are needed.
 ARCS_IN_RANGES = 6
@@ -49,6 +50,8 @@ class _Branch:
     multipliers: Vector = field(compare=False)
     # The job, and the time by which it ends in one half. None if the relaxation runs each job at one time.
     split: tuple[int, int] | None = field(compare=False, default=None)
+    # How many splits in a row have left its bound where it was.
+    idle_splits: int = field(compare=False, default=0)
 
 
 def close_gap(board: Board[Tardiness], dense: DenseNetwork, root: Ascent, memory: int) -> Work[bool]:
@@ -60,8 +63,8 @@ def close_gap(board: Board[Tardiness], dense: DenseNetwork, root: Ascent, memory
         if branch.split is None or sum(each.ranges.nbytes for each in tree.open) > memory / 2:
             return False
         early, late = _halves(branch.ranges, *branch.split)
-        yield from tree.explore(_Branch(branch.bound, early, branch.multipliers), branch.bound)
-        yield from tree.explore(_Branch(branch.bound, late, branch.multipliers), math.inf)
+        yield from tree.explore(replace(branch, ranges=early), branch.bound)
+        yield from tree.explore(replace(branch, ranges=late), math.inf)
     board.prove(int(min(board.upper, tree.lowest_leaf)), NAME)
     return True
 
@@ -83,12 +86,13 @@ class _Tree:
         yield from goal.tune(dense, ascent, PATIENCE)
         if goal.is_over:
             return
+        idle_splits = branch.idle_splits + 1 if goal.bound <= branch.bound else 0
         split = _best_split(dense.grid, goal.recent_paths)
         yield from dense.prune(ascent.best_point, goal.cutoff)
         room = (
             self._memory // 2
             if split is None
-            else min(self._memory // 2, MOST_GROWTH * 2 * BYTES_PER_ARC * FEW_ARCS)
+            else min(self._memory // 2, MOST_GROWTH * 2 * BYTES_PER_ARC * FEW_ARCS * 2**idle_splits)
         )
         most_arcs = room // (MOST_GROWTH * 2 * BYTES_PER_ARC)
         is_worth_a_look = split is None or dense.arcs < ARCS_IN_RANGES * most_arcs
@@ -98,7 +102,8 @@ class _Tree:
             self.lowest_leaf = min(self.lowest_leaf, goal.bound)
         elif not goal.is_over:
             heapq.heappush(
-                self.open, _Branch(max(branch.bound, goal.bound), dense.ranges, ascent.best_point, split)
+                self.open,
+                _Branch(max(branch.bound, goal.bound), dense.ranges, ascent.best_point, split, idle_splits),
             )
 
 
