@@ -80,11 +80,12 @@ def test_plan_settles_at_the_brute_force_optimum():
     assert 5 < infeasible < 80
 
 
-def test_quick_bounds_are_valid():
-    for seed in range(120):
-        instance, optimum = solved(seed)
-        assert cheap.bound(instance) <= optimum, seed
-        assert optimum > core(instance).worst_cost or assignment.bound(instance) <= optimum, seed
+def test_quick_bounds_are_valid_and_often_exact():
+    feasible = [each for each in map(solved, range(120)) if each[1] <= core(each[0]).worst_cost]
+    assert all(cheap.bound(instance) <= optimum for instance, optimum in map(solved, range(120)))
+    assert all(assignment.bound(instance) <= optimum for instance, optimum in feasible)
+    for bound in (cheap.bound, assignment.bound):
+        assert sum(0 < bound(instance) == optimum for instance, optimum in feasible) >= 15
 
 
 def test_plan_settles_at_the_optimum_of_a_plain_subset_dp():
@@ -105,12 +106,15 @@ def test_lagrangian_is_valid_with_merged_labels_narrow_layers_and_shared_bits(
     monkeypatch.setattr(ng_sets, "BITS", bits)
     # A schedule on the board would cap the bound, and so hide one that is too high.
     monkeypatch.setattr(Board, "offer", lambda *_: False)
-    reached = 0
+    reached, shares = 0, []
     for instance, optimum in map(larger, range(LARGER)):
         board = Board(instance)
         relaxed(board, rounds=15)
         assert board.lower <= optimum
         reached += board.lower == optimum
+        if 0 < optimum <= core(instance).worst_cost:
+            shares.append(board.lower / optimum)
+    assert np.mean(shares) > 0.8
     assert reached >= LARGER // 2 or (front, layer, bits) != (99, 500, 63)
 
 
@@ -142,11 +146,16 @@ def test_a_guided_sweep_over_more_jobs_than_a_word_holds_comes_near_the_bound():
     assert board.upper < 1.1 * board.lower
 
 
-@pytest.mark.parametrize("memory_limit", [1, 3000, 300_000])
-def test_bounds_stay_valid_when_short_of_memory(memory_limit):
-    for seed in range(30):
-        instance, optimum = solved(seed)
-        assert planned(instance, memory_limit=memory_limit).lower <= optimum, seed
+@pytest.mark.parametrize(("memory_limit", "is_enough"), [(1, False), (3000, False), (300_000, True)])
+def test_too_little_memory_weakens_the_bounds_but_keeps_them_valid(memory_limit, is_enough):
+    shares = []
+    for instance, optimum in [*map(solved, range(30)), *map(larger, range(0, LARGER, 3))]:
+        lower = planned(instance, memory_limit=memory_limit).lower
+        assert lower <= optimum
+        if 0 < optimum <= core(instance).worst_cost:
+            shares.append(lower / optimum)
+    assert np.mean(shares) > 0.6
+    assert (min(shares) == 1) == is_enough
 
 
 def test_jobs_that_take_no_time_cannot_make_a_path_endless():

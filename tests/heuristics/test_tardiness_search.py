@@ -111,6 +111,27 @@ def test_children_are_permutations(jobs):
     assert (np.sort(children) == np.arange(jobs)).all()
 
 
+@pytest.mark.parametrize("in_place", [0, 100], ids=["graft", "order crossover"])
+def test_children_mix_their_parents_and_keep_most_changeovers(in_place):
+    jobs, random = 40, np.random.default_rng(0)
+    parents = np.array([random.permutation(jobs) for _ in range(2)])
+    # The number `jobs` stands for both the start and the end.
+    successors = np.zeros((2, jobs + 1), np.int64)
+    for row, parent in zip(successors, parents, strict=True):
+        row[[jobs, *parent]] = [*parent, jobs]
+    children, is_new = np.zeros((200, jobs), np.int64), np.zeros((200, jobs + 1), bool)
+    breed(parents, successors, children, is_new, in_place, kernel_random(1))
+    mixed = 0
+    for child, marks in zip(children, is_new, strict=True):
+        before = [jobs, *child]
+        is_from = successors[:, before] == [*child, jobs]
+        assert (marks[before] == ~is_from.any(axis=0)).all()
+        # A copy with one job moved has at most three changeovers that its parent lacks.
+        mixed += (~is_from).sum(axis=1).min() > 3
+    assert mixed > 150
+    assert is_new.mean() < 0.3
+
+
 def test_atcs_follows_equation_10():
     instance = seqbound.generate("tardiness", 25, seed=3)
     jobs = list(instance.jobs)

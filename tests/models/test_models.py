@@ -66,14 +66,18 @@ def awkward_instances(formulation):
 
 @pytest.mark.parametrize(("formulation", "solver"), PAIRS, ids=label)
 def test_model_agrees_with_brute_force(formulation, solver):
+    shares = []
     for instance in awkward_instances(formulation):
         optimum, board = brute_force(instance), solved(instance, formulation.name, solver)
         if formulation.is_relaxation:
             assert optimum is None or board.lower <= optimum
+            shares += [board.lower / optimum] if optimum else []
         elif optimum is None:
             assert board.infeasibility
         else:
             assert board.lower == board.upper == optimum
+    if formulation.is_relaxation:
+        assert np.mean(shares) > 0.5
 
 
 @pytest.mark.parametrize("solver", ["highs", pytest.param("cp-sat", marks=needs_cp_sat)])
@@ -88,6 +92,7 @@ def test_default_model_proves_the_known_optima(name, solver):
 
 @pytest.mark.parametrize("formulation", EXACT, ids=label)
 def test_every_schedule_is_a_complete_start_at_its_cost_in_the_users_units(formulation):
+    feasible = 0
     for instance in awkward_instances(formulation):
         model = models.build(instance, formulation.name)
         translation = Translation(model)
@@ -99,6 +104,8 @@ def test_every_schedule_is_a_complete_start_at_its_cost_in_the_users_units(formu
                 assert translation.program.objective(values) == cost
                 translation.read(values)
                 assert pyo.value(model.cost) == pytest.approx(core(instance).plain_cost(cost))
+                feasible += 1
+    assert feasible >= 10
 
 
 @pytest.mark.parametrize("formulation", ALL, ids=label)

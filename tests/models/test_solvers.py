@@ -75,10 +75,12 @@ def test_the_warm_start_is_accepted(solver):
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_a_time_out_keeps_the_bound(solver):
     program, bounds = Translation(models.build(generate("flow-shop", 14), "milp")).program, []
-    assert (
-        solvers.SOLVERS[solver].solve(program, Request(lambda _: None, bounds.append, time.time() + 1.5))
-        == "stopped"
-    )
+    # This model is far too weak for a proof, so a slow machine only needs more tries.
+    for seconds in (0.25, 1, 4, 16, 64):
+        request = Request(lambda _: None, bounds.append, time.time() + seconds)
+        assert solvers.SOLVERS[solver].solve(program, request) == "stopped"
+        if max(bounds, default=0) > 0:
+            break
     assert max(bounds) > 0
 
 
