@@ -12,7 +12,7 @@ from seqbound.runtime._board import AnyInstance, Board
 SOURCE = "ties"
 
 
-class Incumbent(NamedTuple):
+class ValuedSchedule(NamedTuple):
     schedule: Schedule
     value: int
 
@@ -28,16 +28,18 @@ class TieBoard(Generic[AnyInstance]):
         self.board, self.instance, self.term = board, board.instance, term
         self.lower = 0
         self._time_limit = time_limit
-        self._measured: Incumbent | None = None
+        self._measured: ValuedSchedule | None = None
         self._is_stopped = False
         self._lock = threading.Lock()
 
     @property
-    def best(self) -> Incumbent:
+    def best(self) -> ValuedSchedule:
         schedule, measured = self.board.best, self._measured
         assert schedule is not None
         if measured is None or measured.schedule is not schedule:
-            measured = self._measured = Incumbent(schedule, core(self.instance).term(self.term, schedule))
+            measured = self._measured = ValuedSchedule(
+                schedule, core(self.instance).term(self.term, schedule)
+            )
         return measured
 
     @property

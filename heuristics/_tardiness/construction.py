@@ -58,7 +58,7 @@ def _index(data: TardinessData) -> Index:
     return Index(
         log_ratio=np.where(data.weight > 0, np.log(ratio), LAST),
         per_slack=float(1 / (k1 * mean_duration)),
-        # Without setups the term still prices waiting for a release.
+        # Without setups the term still penalises waiting for a release.
         per_setup=float(1 / (k2 * mean_setup) if mean_setup else 2 / mean_duration),
     )
 

@@ -7,7 +7,7 @@ import numpy as np
 from seqbound.problems._family_earliness import FamilyEarlinessData
 from seqbound.problems._numbers import IntArray
 from seqbound.report._views.one_machine import OneMachine
-from seqbound.report._views.parts import Column, Fact, Gantt, Spans
+from seqbound.report._views.parts import Column, Fact, Gantt, RowLines
 
 
 class FamilyEarlinessView(OneMachine[FamilyEarlinessData]):
@@ -46,6 +46,8 @@ class FamilyEarlinessView(OneMachine[FamilyEarlinessData]):
     def gantt(self) -> Gantt:
         due = self.times(self.due)
         worst = np.flatnonzero(self._weighted == max(1, self._weighted.max()))
-        early = Spans("Largest weighted earliness", "early", worst, self.times(self.end[worst]), due[worst])
+        early = RowLines(
+            "Largest weighted earliness", "early", worst, self.times(self.end[worst]), due[worst]
+        )
         notes = {at: (f"{self.duration(self._earliness[at])} early", "early") for at in worst.tolist()}
         return self.chart(due, early, notes=notes)

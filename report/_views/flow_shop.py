@@ -9,7 +9,7 @@ from seqbound.problems._errors import counted
 from seqbound.problems._flow_shop import FlowShopData
 from seqbound.problems._numbers import IntArray, total
 from seqbound.report._text import amount
-from seqbound.report._views.parts import Bars, Column, Delays, Fact, Gantt, Spans
+from seqbound.report._views.parts import Bars, Column, Delays, Fact, Gantt, RowLines
 from seqbound.report._views.view import View
 
 
@@ -56,7 +56,7 @@ class FlowShopView(View[FlowShopData]):
         machine = _by_row(0, self.assignment + 1)
         start, end = self.times(self._starts), self.times(self._ends)
         held = np.flatnonzero(self._wait)
-        waits = Spans(
+        waits = RowLines(
             "Waits", "idle", held, self.times(self._arrival[held]), self.times(self._second_start[held])
         )
         return Gantt(

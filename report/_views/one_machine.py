@@ -11,7 +11,7 @@ from seqbound.problems._changeovers import INITIAL
 from seqbound.problems._core import SequenceData, core
 from seqbound.problems._errors import counted
 from seqbound.problems._numbers import BoolArray, IntArray, total
-from seqbound.report._views.parts import Bars, Column, Delays, Fact, Gantt, Spans, Times
+from seqbound.report._views.parts import Bars, Column, Delays, Fact, Gantt, RowLines, Times
 from seqbound.report._views.view import View
 
 
@@ -31,18 +31,18 @@ class OneMachine(View[SequenceData]):
         """The table's columns after the start and the end."""
 
     @cached_property
-    def lateness(self) -> IntArray:
+    def tardiness(self) -> IntArray:
         return np.maximum(0, self.end - self.due)
 
     def late_column(self) -> Column:
-        return self.length_column("late", "Late", self.lateness)
+        return self.length_column("late", "Late", self.tardiness)
 
-    def delay_in_words(self, lateness: int) -> str:
-        return self.duration(lateness)
+    def delay_in_words(self, tardiness: int) -> str:
+        return self.duration(tardiness)
 
     @cached_property
     def late_rows(self) -> BoolArray:
-        return self.lateness > 0
+        return self.tardiness > 0
 
     def due_date_order(self) -> IntArray:
         return np.argsort(self.data.due, kind="stable")
@@ -63,25 +63,25 @@ class OneMachine(View[SequenceData]):
 
     def facts(self) -> list[Fact]:
         late = int(self.late_rows.sum())
-        worst = f"by up to {self.delay_in_words(self.lateness.max())}" if late else self.none_late
+        worst = f"by up to {self.delay_in_words(self.tardiness.max())}" if late else self.none_late
         return [
             Fact("Late jobs", f"{late:,} of {len(self.order):,}", worst),
             Fact("Setup time", self.duration(total(self.setup)), counted((self.setup > 0).sum(), "setup")),
             self.finish_fact(),
         ]
 
-    def chart(self, due: Times, *spans: Spans, notes: dict[int, tuple[str, str]], **more: Any) -> Gantt:
+    def chart(self, due: Times, *spans: RowLines, notes: dict[int, tuple[str, str]], **more: Any) -> Gantt:
         """The machine's chart with its late jobs, and the problem's own marks."""
         late, column = np.flatnonzero(self.late_rows), self.late_column()
         setup, start, end = map(self.times, (self.setup, self.start, self.end))
-        marks = {at: (f"{self.delay_in_words(self.lateness[at])} late", "late") for at in late.tolist()}
+        marks = {at: (f"{self.delay_in_words(self.tardiness[at])} late", "late") for at in late.tolist()}
         return Gantt(
             jobs=self.outcome.sequence,
             machines=["Machine"],
             groups=self.families or ["Job"],
             bars=Bars(self.positions, np.zeros_like(self.order), self.family, setup, start, end),
             due=due,
-            spans=[Spans("Late", "late", late, due[late], end[late]), *spans],
+            spans=[RowLines("Late", "late", late, due[late], end[late]), *spans],
             notes=marks | notes,
             delays=Delays(str(column.title), "late", end, np.array(column.values, np.float64)),
             **more,

@@ -41,7 +41,7 @@ class Bars(NamedTuple):
         return Bars(*(values[chosen] for values in self))  # type: ignore[arg-type]
 
 
-class Spans(NamedTuple):
+class RowLines(NamedTuple):
     """Thin lines on jobs' rows, such as from the due date to the end of a late job."""
 
     label: str
@@ -78,7 +78,7 @@ class Gantt:
     bars: Bars
     due: Times | None = None
     due_label: str = "Due"
-    spans: Sequence[Spans] = ()
+    spans: Sequence[RowLines] = ()
     # A few words beside some jobs, by position, and their tone.
     notes: dict[int, tuple[str, str]] = field(default_factory=dict)
     periods: Periods | None = None

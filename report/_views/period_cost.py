@@ -1,4 +1,4 @@
-"""Period costs: each period's jobs and load. Due dates and lateness are in periods."""
+"""Period costs: each period's jobs and load. Due dates and tardiness are in periods."""
 
 from functools import cached_property
 
@@ -8,7 +8,7 @@ from seqbound.problems._errors import counted
 from seqbound.problems._numbers import IntArray
 from seqbound.problems._period_cost import PeriodCostData
 from seqbound.report._views.one_machine import OneMachine
-from seqbound.report._views.parts import Column, Fact, Gantt, Periods, Spans
+from seqbound.report._views.parts import Column, Fact, Gantt, Periods, RowLines
 
 
 class PeriodCostView(OneMachine[PeriodCostData]):
@@ -20,7 +20,7 @@ class PeriodCostView(OneMachine[PeriodCostData]):
     )
 
     @cached_property
-    def lateness(self) -> IntArray:
+    def tardiness(self) -> IntArray:
         return np.maximum(0, self.assignment - self.due)
 
     @cached_property
@@ -28,10 +28,10 @@ class PeriodCostView(OneMachine[PeriodCostData]):
         return np.maximum(0, self.due - self.assignment)
 
     def late_column(self) -> Column:
-        return Column("late", "Periods late", self.lateness.tolist())
+        return Column("late", "Periods late", self.tardiness.tolist())
 
-    def delay_in_words(self, lateness: int) -> str:
-        return counted(lateness, "period")
+    def delay_in_words(self, tardiness: int) -> str:
+        return counted(tardiness, "period")
 
     def own_columns(self) -> list[Column]:
         data = self.data
@@ -42,7 +42,7 @@ class PeriodCostView(OneMachine[PeriodCostData]):
             self.late_column(),
             self.cost_column("setup_cost", "Setup cost", data.setup_cost[self.changes]),
             self.cost_column("holding_cost", "Holding cost", data.holding_cost[self.order] * self._earliness),
-            self.cost_column("delay_cost", "Delay cost", data.delay_cost[self.order] * self.lateness),
+            self.cost_column("delay_cost", "Delay cost", data.delay_cost[self.order] * self.tardiness),
         ]
 
     def _due_dates(self) -> list[Column]:
@@ -70,7 +70,7 @@ class PeriodCostView(OneMachine[PeriodCostData]):
         closes = np.concatenate(([-edges[-1] - 1], edges, [2 * edges[-1] + 1]))
         due = closes[np.clip(self.due + 2, 0, count + 2)]
         early = np.flatnonzero(self._earliness)
-        held = Spans("Held in stock", "early", early, self.times(self.end[early]), due[early])
+        held = RowLines("Held in stock", "early", early, self.times(self.end[early]), due[early])
         notes = {at: (f"{counted(self._earliness[at], 'period')} early", "early") for at in early.tolist()}
         return self.chart(
             due, held, notes=notes, due_label="End of due period", periods=Periods(edges, work, setup)

@@ -7,7 +7,7 @@ import numpy as np
 from seqbound.hybrid._outcome import Outcome
 from seqbound.problems._tardiness import TardinessData
 from seqbound.report._views.one_machine import OneMachine
-from seqbound.report._views.parts import Column, Gantt, Spans
+from seqbound.report._views.parts import Column, Gantt, RowLines
 
 
 class TardinessView(OneMachine[TardinessData]):
@@ -32,12 +32,12 @@ class TardinessView(OneMachine[TardinessData]):
             columns.append(self.cost_column("setup_cost", "Setup cost", setup_cost))
         return [
             *columns,
-            self.cost_column("cost", "Cost", data.weight[self.order] * self.lateness + setup_cost),
+            self.cost_column("cost", "Cost", data.weight[self.order] * self.tardiness + setup_cost),
         ]
 
     @cached_property
     def gantt(self) -> Gantt:
         free, needed = np.append(0, self.end)[:-1], self.start - self.setup
         held = np.flatnonzero(needed > free)
-        waits = Spans("Waits for release", "idle", held, self.times(free[held]), self.times(needed[held]))
+        waits = RowLines("Waits for release", "idle", held, self.times(free[held]), self.times(needed[held]))
         return self.chart(self.times(self.due), waits, notes={})
