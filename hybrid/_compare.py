@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+from seqbound.bounds._catalog import cheap_bound
 from seqbound.heuristics._catalog import METHODS
 from seqbound.heuristics._searches import search_for
 from seqbound.hybrid import _user_heuristic
@@ -89,7 +90,7 @@ def compare(
         outcomes.append(outcome)
         if outcome.message == INTERRUPTED:
             break
-    return _tabulate(instance, runs, outcomes)
+    return _tabulate(instance, runs)
 
 
 def _run(instance: Instance, entry: _Competitor, **options: Any) -> Outcome:
@@ -135,10 +136,26 @@ def _default_solver(instance: Instance, formulation: Formulation) -> str:
         return formulation.solvers[0]
 
 
-def _tabulate(
-    instance: Instance, runs: list[tuple[_Competitor, Outcome | str]], outcomes: list[Outcome]
-) -> Comparison:
-    objective = min((each.objective for each in outcomes if each.objective is not None), default=None)
+def _withdrawn_if_refuted(entry: _Competitor, run: Outcome | str, objective: float | None) -> Outcome | str:
+    """Another row's schedule can refute a solver. A false bound of our own stays an internal error."""
+    if isinstance(run, str) or objective is None or _strength(run) <= objective:
+        return run
+    if entry.solver is None or entry.solver not in run.bound_source:
+        return run
+    return replace(
+        run,
+        status="unknown" if run.objective is None else "feasible",
+        lower_bound=core(run.instance).plain_cost(cheap_bound(run.instance)),
+        bound_source="combinatorial",
+        message=f"{run.bound_source} ruled out a schedule that costs {objective}; its claim is withdrawn",
+    )
+
+
+def _tabulate(instance: Instance, runs: list[tuple[_Competitor, Outcome | str]]) -> Comparison:
+    costs = [run.objective for _, run in runs if isinstance(run, Outcome) and run.objective is not None]
+    objective = min(costs, default=None)
+    runs = [(entry, _withdrawn_if_refuted(entry, run, objective)) for entry, run in runs]
+    outcomes = [run for _, run in runs if isinstance(run, Outcome)]
     strongest = max(outcomes, key=_strength, default=None)
     if strongest is not None and objective is not None and _strength(strongest) > objective:
         raise InternalError(f"{strongest.bound_source} contradicts a schedule that costs {objective}")

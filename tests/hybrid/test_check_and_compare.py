@@ -1,10 +1,12 @@
 """check() certifies other people's schedules, and compare() holds every method against one bound."""
 
 import json
+from dataclasses import replace
 
 import pytest
 
 import seqbound
+from seqbound.hybrid import _compare
 from support import case
 
 
@@ -58,6 +60,24 @@ def test_compare_reports_each_run_against_the_best_bound():
         "as_given",
     ]
     assert all(row["gap"] == (row["objective"] - 214) / row["objective"] for row in comparison.rows)
+
+
+def test_compare_withdraws_a_solvers_claim_that_another_row_refutes(monkeypatch):
+    instance = case("tardiness-small")
+    poor, run, source = seqbound.solve(instance, lambda each: each.ids), _compare._run, "position/cp-sat"
+
+    def falsely_optimal(instance, entry, **options):
+        claim = replace(poor, status="optimal", lower_bound=poor.objective, bound_source=source)
+        return claim if entry.model else run(instance, entry, **options)
+
+    monkeypatch.setattr(_compare, "_run", falsely_optimal)
+    monkeypatch.setattr(_compare, "_default_solver", lambda *_: "cp-sat")
+    comparison = seqbound.compare(instance, models=["position"])
+    assert comparison.lower_bound == 214 and comparison.rows[1]["status"] == "feasible"
+    assert "cp-sat" in comparison.rows[1]["message"] and comparison.rows[1]["lower_bound"] <= 214
+    source = "lagrangian"
+    with pytest.raises(seqbound.InternalError):
+        seqbound.compare(instance, models=["position"])
 
 
 def test_compare_skips_a_model_that_is_too_large():
