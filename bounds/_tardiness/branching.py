@@ -84,6 +84,7 @@ class _Tree:
         dense.ranges = branch.ranges.copy()
         ascent = self._root.restarted(branch.multipliers, SPREAD * max(1, board.upper - branch.bound))
         yield from goal.tune(dense, ascent, PATIENCE)
+        # The dense network never solves a goal, so this branch has no schedule below the cutoff.
         if goal.is_over:
             return
         idle_splits = branch.idle_splits + 1 if goal.bound <= branch.bound else 0

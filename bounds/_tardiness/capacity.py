@@ -104,10 +104,13 @@ def prove(board: Board[Tardiness]) -> Work[None]:
 
 
 def tune(pieces: Pieces) -> Work[TimeMultiplier]:
-    """Maximise the bound, with each minimum smoothed."""
+    """Maximise the bound, with each minimum m over moments smoothed to -width x log(sum of exp(-m / width)).
+
+    A job's length is then spread over its moments, and the gradient at a knot is its load less its capacity.
+    """
     by_release = np.argsort(pieces.release)
-    end = (pieces.release[by_release] + np.cumsum(pieces.length[by_release][::-1])[::-1]).max()
-    knots, spacing = np.linspace(0, max(1, end), KNOTS, retstep=True)
+    end = (pieces.release[by_release] + np.cumsum(pieces.length[by_release][::-1])[::-1]).max(initial=1)
+    knots, spacing = np.linspace(0, end, KNOTS, retstep=True)
     sample = pieces.chosen(np.argsort(pieces.due)[:: -(-len(by_release) // MOST_TUNED_JOBS)])
     length = sample.length * pieces.length.sum() / max(1, sample.length.sum())
     times = moments(sample, knots)

@@ -54,7 +54,8 @@ def should_swap(grid: TimeGrid, first: int, second: int, end: int) -> bool:
         return False
     first_end = end - grid.duration[second] - grid.setup_time[family, family]
     start = first_end - grid.duration[first]
-    if start < grid.release[second]:
+    # If the second starts on its release, it may have waited, and the first may have ended sooner.
+    if start < grid.release[second] or 0 < grid.release[second] == end - grid.duration[second]:
         return False
     kept = tardiness_cost(grid, first, first_end) + tardiness_cost(grid, second, end)
     swapped = tardiness_cost(grid, second, start + grid.duration[second]) + tardiness_cost(grid, first, end)

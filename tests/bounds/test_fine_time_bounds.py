@@ -1,5 +1,8 @@
 """The bounds that keep times exact: capacity, bucket networks with their cuts, and the subset program."""
 
+import tracemalloc
+from itertools import islice
+
 import numpy as np
 import pytest
 
@@ -27,7 +30,12 @@ def whole_grid(instance):
 def tuned(instance, rounds):
     grid = whole_grid(instance)
     guess = timing(grid, np.arange(len(instance)))
-    tuner = Tuner(grid, guess, returned(capacity.tune(capacity.pieces_of(grid, mean_setups(grid, guess)))))
+    tuner = Tuner(
+        grid,
+        guess,
+        returned(capacity.tune(capacity.pieces_of(grid, mean_setups(grid, guess)))),
+        DEFAULT_MEMORY_LIMIT,
+    )
     for _ in range(rounds):
         finish(tuner.improve(guess))
     return tuner
@@ -237,6 +245,54 @@ def test_the_plan_proves_twenty_jobs_with_huge_and_fine_numbers():
     assert (
         board.lower == board.upper <= seqbound.solve(instance, "search", iterations=30, threads=1).objective
     )
+
+
+def test_jobs_that_take_no_time_and_wait_for_releases_keep_their_optimum():
+    for seed in range(300):
+        random = np.random.default_rng(seed)
+        duration, due, release, weight = random.integers(0, [[5], [6], [9], [4]], (4, 4))
+        instance = seqbound.Tardiness(
+            duration * (random.random(4) < 0.5), due, release=release, weight=weight
+        )
+        optimum = by_recurrence(instance)
+        assert by_subsets(instance).lower == optimum, seed
+        if seed < 30:
+            finish(proof.prove(board := Board(instance), DEFAULT_MEMORY_LIMIT))
+            assert board.lower == optimum, seed
+
+
+def test_costs_near_the_limit_are_not_rounded_past_the_optimum():
+    for extra in range(20):
+        setups = {"initial": [1, 1], "matrix": [[0, 0], [0, 0]]}
+        instance = seqbound.Tardiness(
+            [1, 1], [-8090298731804 - extra, 100], weight=[1001, 1], setup_time=setups
+        )
+        board = Doubter(instance, optimum := by_recurrence(instance))
+        finish(subsets.solve_plainly(board, DEFAULT_MEMORY_LIMIT, 100))
+        assert board.lower == optimum
+
+
+@pytest.mark.parametrize(("duration", "never", "cost"), [(0, 10, 0), (1, 10**9, 0), (1, 10**9, 3)])
+def test_no_durations_or_a_setup_that_means_never_stay_within_the_memory(duration, never, cost):
+    setups = 10 * (1 - np.eye(4, dtype=int))
+    costs, setups[0, 2] = cost * setups, never
+    instance = seqbound.Tardiness(
+        duration * np.arange(1, 31),
+        7 * np.arange(30) % 200,
+        family=np.arange(30) % 4,
+        families=range(4),
+        setup_time=setups,
+        setup_cost=costs,
+    )
+    board = Board(instance)
+    board.offer(np.argsort(core(instance).data.family), "start")
+    tracemalloc.start()
+    try:
+        finish(islice(plan.run(board, Settings(memory_limit=10**8)), 60))
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < 10**8 and board.lower > 0.8 * board.upper
 
 
 def test_the_ascent_finds_the_top_of_a_narrow_ridge_within_its_bounds():

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqbound.bounds._multipliers import Vector
+from seqbound.bounds._multipliers import Vector, rounding_error
 from seqbound.bounds._tardiness.buckets.labelling import Multipliers
 from seqbound.bounds._tardiness.buckets.network import FOLLOWS, OPENS, BucketNetwork, lengths
 from seqbound.bounds._tardiness.buckets.relaxation import BucketRelaxation
@@ -26,7 +26,8 @@ class Completion(NamedTuple):
 
         ended[b, i] + the sum over them of owed[b, j] + unit[b] x offset - allowance[b].
 
-    `owed` never falls with b. The last row serves all later times, with an offset of 0.
+    `owed` is a job's multiplier plus its least reduced cost from bucket b on, so it never falls with b.
+    The last row serves all later times, with an offset of 0.
     """
 
     step: int
@@ -41,7 +42,13 @@ def plain_completion(grid: TimeGrid) -> Completion:
     step = grid.horizon // PLAIN_BUCKETS + 1
     end = np.maximum(step * np.arange(PLAIN_BUCKETS)[:, None] + lengths(grid), grid.release + grid.duration)
     owed, nothing = (grid.weight * np.maximum(0, end - grid.due)).astype(float), np.zeros(PLAIN_BUCKETS)
-    return Completion(step=step, ended=np.zeros_like(owed), owed=owed, unit=nothing, allowance=nothing)
+    return Completion(
+        step=step,
+        ended=np.zeros_like(owed),
+        owed=owed,
+        unit=nothing,
+        allowance=nothing + rounding_error(owed[-1], 0),
+    )
 
 
 def completion_of(
@@ -81,7 +88,7 @@ def completion_of(
 def _lowest_entries(
     network: BucketNetwork, multipliers: Multipliers, setup: Vector, enter: Vector, start: int, stop: int
 ) -> None:
-    """The lowest potentials of `enter` that keep the setups' reduced costs at 0 or more."""
+    """The lowest potentials of `enter` that the setups allow, which leaves the most to the jobs' arcs."""
     for bucket in range(start, stop):
         for family in range(len(network.setup_cost) if bucket <= 1 or network.has_waits else enter.shape[1]):
             for other in range(enter.shape[1]):

@@ -8,6 +8,9 @@ With m(j) for a job's multiplier and u for the time multiplier of bucket b's spa
     leave(f, b) = min(0, setup(f, b), setup(f, b + 1) - u x step, with releases leave(f, b + 1))
     ended(i, b) = tardiness cost + min(leave(f, b), start(j, b) for each j of i's family that may follow i)
 
+The carry of a setup is repaid at the multiplier of bucket b + 1. Each arc also bears the costs of its cuts,
+no job ends before its `first_end`, and a job that follows one of its family pays `follow_cost`.
+
 The 0 ends the path. A job may not follow another if, at every time that the bucket can stand for, the two are
 better swapped. That is what keeps a path from circling within a family. Some optimal schedule breaks none of
 these rules, so leave(the start, 0) is at most its length.
@@ -23,7 +26,16 @@ from numpy.typing import NDArray
 
 from seqbound.bounds._multipliers import Vector
 from seqbound.bounds._tardiness.buckets.network import FOLLOWS, OPENS, BucketNetwork
-from seqbound.bounds._tardiness.buckets.smoothing import END, Label, Tape, mixed, record, share_of, smooth_min
+from seqbound.bounds._tardiness.buckets.smoothing import (
+    END,
+    NO_ARC,
+    Label,
+    Tape,
+    mixed,
+    record,
+    share_of,
+    smooth_min,
+)
 from seqbound.bounds._tardiness.buckets.subtours import BySpan
 from seqbound.bounds._tardiness.dominance import should_swap
 from seqbound.bounds._tardiness.grid import TimeGrid
@@ -66,7 +78,7 @@ class Sweep(NamedTuple):
     ended: Labels
     enter: Labels
     # By family, for the bucket after the current one.
-    setup: Labels
+    carried_setup: Labels
     leave: Labels
     # By job, for the current bucket: `start` after a job of its own family.
     follow: Labels
@@ -155,7 +167,7 @@ def _open_span(grid: TimeGrid, sweep: Sweep, span: int, is_last: bool) -> None:
             if not was_open:
                 for slot in range(sweep.enter.shape[1]):
                     _write(sweep.enter[family], slot, Label(np.inf, END))
-                _write(sweep.setup, family, Label(np.inf, END))
+                _write(sweep.carried_setup, family, Label(np.inf, END))
                 _write(sweep.leave, family, Label(np.inf, END))
     sweep.first_open[families], sweep.open_families[-1] = count, listed
     count = 0
@@ -165,7 +177,7 @@ def _open_span(grid: TimeGrid, sweep: Sweep, span: int, is_last: bool) -> None:
             count += sweep.is_setup_open[span, family, sweep.open_families[at]]
         sweep.first_open_setup[family + 1] = count
     if is_last:
-        _write(sweep.setup, families, Label(np.inf, END))
+        _write(sweep.carried_setup, families, Label(np.inf, END))
         _write(sweep.leave, families, Label(np.inf, END))
 
 
@@ -199,7 +211,7 @@ def _label_starts(
         job = sweep.open_jobs[np.uint64(at)]
         cost = multipliers.cuts.job[np.uint64(span), np.uint64(job)] - multipliers.job[np.uint64(job)]
         start = _plus(_start(network, unit, sweep, tape, job, OPENS, bucket), cost)
-        enter = smooth_min(tape, enter, start, 0.0)
+        enter = smooth_min(tape, enter, start)
         is_alike = network.advance[OPENS, job] == network.advance[FOLLOWS, job]
         if not (is_alike and network.remainder[OPENS, job] == network.remainder[FOLLOWS, job]):
             start = _plus(_start(network, unit, sweep, tape, job, FOLLOWS, bucket), cost)
@@ -231,33 +243,32 @@ def _label_leaving(
         other = uint32(sweep.open_setups[np.uint64(at)])
         through = _through_setup(network, unit, cuts, sweep, family, other, bucket)
         if tape.width == 0:
-            setup = smooth_min(tape, setup, through, 0.0)
+            setup = smooth_min(tape, setup, through)
         elif through.length < setup.length + tape.width:
             arc = len(sweep.follow) + family * len(sweep.enter) + int64(other)
             choice = record(tape, through.choice, END, 0.0, network.setup_remainder[family, other], arc)
-            setup = smooth_min(tape, setup, Label(through.length, choice), 0.0)
+            setup = smooth_min(tape, setup, Label(through.length, choice))
     if tape.width == 0 and len(sweep.setup_slack):
         slack = sweep.setup_slack[span, family]
         for at in range(sweep.first_open_setup[family], sweep.first_open_setup[family + 1]):
             other = uint32(sweep.open_setups[np.uint64(at)])
             excess = _through_setup(network, unit, cuts, sweep, family, other, bucket).length - setup.length
             slack[other] = excess if excess < slack[other] else slack[other]
-    leave = smooth_min(tape, Label(0.0, END), setup, 0.0)
+    leave = smooth_min(tape, Label(0.0, END), setup)
     if network.setups_carry:
-        leave = smooth_min(
-            tape, leave, _plus(_read(sweep.setup, family), -unit * network.step), -network.step
-        )
+        leave = smooth_min(tape, leave, _read(sweep.carried_setup, family))
+        # The carry is repaid here, in the span that pays the remainder.
+        choice = record(tape, setup.choice, END, 0.0, -network.step, NO_ARC) if tape.width else END
+        _write(sweep.carried_setup, family, Label(setup.length - unit * network.step, choice))
     if network.has_waits:
-        leave = smooth_min(tape, leave, _read(sweep.leave, family), 0.0)
+        leave = smooth_min(tape, leave, _read(sweep.leave, family))
     if network.has_waits and family < len(network.follow_cost):
         # After a wait, a job of the same family starts on its release, whichever job came before.
+        # That is one bucket or, with a carry, the one before.
         for at in range(sweep.first_open[family], sweep.first_open[family + 1]):
             job = sweep.open_jobs[at]
             if 0 <= network.first_end[job] - bucket - network.advance[FOLLOWS, job] <= 1:
-                leave = smooth_min(
-                    tape, leave, _plus(_read(sweep.follow, job), network.follow_cost[family]), 0.0
-                )
-    _write(sweep.setup, family, setup)
+                leave = smooth_min(tape, leave, _plus(_read(sweep.follow, job), network.follow_cost[family]))
     _write(sweep.leave, family, leave)
     if len(sweep.kept_leave):
         sweep.kept_setup[bucket, family], sweep.kept_leave[bucket, family] = setup.length, leave.length
@@ -284,7 +295,7 @@ def _label_ends(
             other = sweep.candidates[merged]
             if bucket > network.last_unhurried[other]:
                 break
-            later = smooth_min(tape, later, _plus(_read(sweep.follow, other), follow_cost), 0.0)
+            later = smooth_min(tape, later, _plus(_read(sweep.follow, other), follow_cost))
             merged += 1
         ended = later
         if not network.first_unhurried[job] <= bucket <= network.last_unhurried[job]:
@@ -293,7 +304,7 @@ def _label_ends(
                 other = sweep.candidates[np.uint64(candidate)]
                 follow = _plus(_read(sweep.follow, other), follow_cost)
                 if follow.length < ended.length + tape.width and _may_follow(grid, network, job, other, time):
-                    ended = smooth_min(tape, ended, follow, 0.0)
+                    ended = smooth_min(tape, ended, follow)
         if len(sweep.kept_ended):
             sweep.kept_ended[bucket, job] = ended.length
         cost = float(grid.weight[job]) * max(0, time - grid.due[job])

@@ -17,8 +17,8 @@ time in all, at any number of jobs.
 
 Two cases widen the limits. A job shorter than a step still advances one bucket, so that the network has no
 cycles, and its negative remainder lowers `least_offset`. A wait for a release lasts whole buckets and stops
-short, so a path may run up to `most_lag` ahead of its schedule. Costs are taken at the earliest possible
-time.
+short, so a path's time may be up to `most_lag` earlier than its schedule's. Costs are taken at the earliest
+possible time.
 
 The network ends after `buckets`. A job that ends later is left out of the path, and costs `cost_outside`.
 """
@@ -104,12 +104,14 @@ def bucket_network(grid: TimeGrid, step: int, end: int, spans: Spans, *, is_vali
     most_offset = step - np.gcd(step, exact_step(grid))
     most_lag = (step + most_offset - least_offset) * has_waits
     buckets = (min(end, grid.horizon) - least_offset) // step + 1
+    # A setup that outlasts the network ends the path, which a path may do anyway.
+    is_change &= setup_advance < buckets
 
     longest, latest_release = np.zeros(families, np.int64), grid.release.copy()
     np.maximum.at(longest, family, length[FOLLOWS])
     for members in (family == each for each in own if has_waits):
         latest_release[members] = np.maximum.accumulate(grid.release[members])
-    is_released = -((least_offset - latest_release - grid.duration) // step)
+    all_released_from = -((least_offset - latest_release - grid.duration) // step)
 
     outside = grid.weight * np.maximum(0, buckets * step + least_offset - grid.due).astype(float)
     outside += least_setups(grid, grid.setup_cost)[0][family]
@@ -123,10 +125,10 @@ def bucket_network(grid: TimeGrid, step: int, end: int, spans: Spans, *, is_vali
         advance=advance,
         remainder=length - advance * step,
         first_end=np.maximum(0, (grid.release + grid.duration - most_offset) // step) * (grid.release > 0),
-        first_unhurried=is_released * (latest_release > 0),
+        first_unhurried=all_released_from * (latest_release > 0),
         last_unhurried=(grid.due - longest[family] - most_offset - most_lag) // step,
         cost_outside=outside if end < grid.horizon else np.full(len(family), np.inf),
-        setup_advance=setup_advance,
+        setup_advance=setup_advance * is_change,
         setup_remainder=setup_remainder,
         setup_cost=np.where(is_change, grid.setup_cost, np.inf),
         follow_cost=np.where(may_follow, grid.setup_cost[:INITIAL].diagonal(), np.inf),

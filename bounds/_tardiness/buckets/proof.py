@@ -96,7 +96,7 @@ class _Attempt:
         """Post bounds, and return whether the optimum of these jobs is among them."""
         grid = self._grid
         pieces = capacity.pieces_of(grid, mean_setups(grid, self._guess()))
-        tuner = Tuner(grid, self._guess(), (yield from capacity.tune(pieces)))
+        tuner = Tuner(grid, self._guess(), (yield from capacity.tune(pieces)), memory)
         if len(grid.due) <= MOST_TRIAL_JOBS:
             yield from self._tune(tuner, ROUGH)
             if (

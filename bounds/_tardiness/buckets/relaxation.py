@@ -39,7 +39,7 @@ class BucketRelaxation:
             open_families=np.zeros(families + 1, np.int64),
             ended=np.zeros((jobs, 1 << int(network.advance.max() + 1).bit_length()), LABEL),
             enter=np.zeros((families, 1 << int(network.setup_advance.max() + 1).bit_length()), LABEL),
-            setup=np.zeros(families + 1, LABEL),
+            carried_setup=np.zeros(families + 1, LABEL),
             leave=np.zeros(families + 1, LABEL),
             follow=np.zeros(jobs, LABEL),
             candidates=np.zeros(jobs + 1, np.int64),

@@ -68,15 +68,15 @@ def mixed(tape: Tape, length: float, rival: float, share: float) -> float:
 
 
 @helper
-def smooth_min(tape: Tape, label: Label, rival: Label, rival_offset: float) -> Label:
+def smooth_min(tape: Tape, label: Label, rival: Label) -> Label:
     if tape.width == 0:
         return Label(min(label.length, rival.length), END)
     share = share_of(tape, label.length, rival.length)
     if share == 0:
         return label
-    if share == 1 and rival_offset == 0:
+    if share == 1:
         return rival
-    choice = record(tape, label.choice, rival.choice, share, share * rival_offset, NO_ARC)
+    choice = record(tape, label.choice, rival.choice, share, 0.0, NO_ARC)
     return Label(mixed(tape, label.length, rival.length, share), choice)
 
 

@@ -42,6 +42,8 @@ LOSS = 0.08
 JOB_MARGIN, SETUP_MARGIN = 0.015, 0.01
 # The penalty's slope is 1 at this many margins.
 REACH = 50
+# The rings of labels span the longest job and setup, and may take this share of the memory.
+BYTES_PER_RING_CELL, RING_SHARE = 32, 0.15
 # A drop in the time multiplier moves about the square of this many jobs.
 TIME_STIFFNESS = 3
 
@@ -82,11 +84,15 @@ class _Round(NamedTuple):
 class Tuner:
     """The multipliers so far. `guess` is a good sequence, whose times scale the networks."""
 
-    def __init__(self, grid: TimeGrid, guess: Timing, time: TimeMultiplier) -> None:
+    def __init__(self, grid: TimeGrid, guess: Timing, time: TimeMultiplier, memory: int) -> None:
         self.grid, jobs, families = grid, len(grid.due), grid.setup_time.shape[1]
         self._length = lengths(grid).astype(float)
         self.mean_length = max(1.0, guess.end[-1] / jobs)
-        self.spans = Spans(max(int(SPAN_JOBS * self.mean_length), exact_step(grid)), jobs // SPAN_JOBS + 2)
+        longest_setup = min(int(grid.setup_time.max()), self._end(guess))
+        ring_bytes = BYTES_PER_RING_CELL * (jobs * self._length.max() + families * longest_setup)
+        exact = exact_step(grid)
+        self._shortest_step = exact * int(1 + ring_bytes / max(1, RING_SHARE * memory) / exact)
+        self.spans = Spans(max(int(SPAN_JOBS * self.mean_length), self._shortest_step), jobs // SPAN_JOBS + 2)
         self._centres: Vector = np.arange(0.5, self.spans.number, dtype=np.float64) * self.spans.length
         costs, self._mean_start = capacity.cheapest(capacity.pieces_of(grid, mean_setups(grid, guess)), time)
         changes = np.append(INITIAL, grid.family[guess.order[:-1]]), grid.family[guess.order]
@@ -114,14 +120,16 @@ class Tuner:
         return self._split(self._ascent.best_point)
 
     def network(self, step: int, guess: Timing, *, is_valid: bool) -> BucketNetwork:
-        # Jobs that cost nothing by waiting would all wait outside, and their changeovers would be free.
-        is_whole = self.grid.setup_cost.any() or self.grid.forbidden.any()
-        end = self.grid.horizon if is_whole else int(1.03 * guess.end[-1] + 2 * self._length.max())
-        return bucket_network(self.grid, step, end, self.spans, is_valid=is_valid)
+        return bucket_network(self.grid, step, self._end(guess), self.spans, is_valid=is_valid)
+
+    def _end(self, guess: Timing) -> int:
+        # Outside the network a job needs no changeover, so where those count, it should reach the horizon.
+        counts_changeovers = self.grid.setup_cost.any() or self.grid.forbidden.any()
+        return int((4 if counts_changeovers else 1.03) * guess.end[-1] + 2 * self._length.max())
 
     def step_near(self, step: float) -> int:
         exact = exact_step(self.grid)
-        return exact * max(1, int(min(step, self.spans.length) / exact))
+        return max(self._shortest_step, exact * int(min(step, self.spans.length) / exact))
 
     def multipliers(self, point: _Point | None = None) -> Multipliers:
         """The best, by default. Their arc costs hold until the next call."""
