@@ -33,6 +33,8 @@ __all__ = [
 ]
 
 GAP_HEADERS = ["Proved", "Median gap", "Mean gap", "Largest gap"]
+# Some books and twenty-job instances from FRESH_SEED on have served to tune the subset DP.
+UNSEEN_SEED = FRESH_SEED + 100
 LOADS = (0.95, 1.1, 1.4)
 
 
@@ -130,7 +132,7 @@ def gaps_order_books() -> None:
     for jobs in (20, 30, 60, 120, 300, 1000):
         books = [
             Entry(
-                seqbound.generate("order-book", jobs, seed=FRESH_SEED + 5 * at + k, load=load),
+                seqbound.generate("order-book", jobs, seed=UNSEEN_SEED + 5 * at + k, load=load),
                 group=str(load),
             )
             for at, load in enumerate(LOADS)
@@ -167,7 +169,7 @@ def proofs_twenty_jobs() -> None:
     for name, params in (("Setups", {}), ("Setups and releases", {"release_range": 0.7})):
         entries = []
         for k, settings in enumerate(CLASSES["tardiness"] * 2):
-            whole = seqbound.generate("tardiness", 20, seed=FRESH_SEED + k, **settings, **params)
+            whole = seqbound.generate("tardiness", 20, seed=UNSEEN_SEED + k, **settings, **params)
             noise = np.random.default_rng(FRESH_SEED + k).integers(0, 10**6, 20).tolist()
             fine = seqbound.Tardiness(
                 [job.duration + Fraction(part, 10**6) for job, part in zip(whole.jobs, noise, strict=True)],

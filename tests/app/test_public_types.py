@@ -41,7 +41,7 @@ def hidden_classes(hints):
     }
 
 
-@pytest.mark.parametrize("function", public_functions())
+@pytest.mark.parametrize("function", list(public_functions()))
 def test_a_signature_is_explicit_and_uses_exported_types(function):
     hints = typing.get_type_hints(function, localns=FORWARD)
     assert not hidden_classes(hints)
@@ -51,7 +51,7 @@ def test_a_signature_is_explicit_and_uses_exported_types(function):
     assert not [name for name, hint in hints.items() if Any in parts(hint)]
 
 
-@pytest.mark.parametrize("function", public_functions())
+@pytest.mark.parametrize("function", list(public_functions()))
 def test_the_aliases_of_a_signature_are_exported(function):
     (definition,) = ast.parse(textwrap.dedent(inspect.getsource(function))).body
     written = [node.annotation for node in ast.walk(definition.args) if isinstance(node, ast.arg)]

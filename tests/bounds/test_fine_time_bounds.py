@@ -37,7 +37,7 @@ def tuned(instance, rounds):
         DEFAULT_MEMORY_LIMIT,
     )
     for _ in range(rounds):
-        finish(tuner.improve(guess))
+        finish(tuner.improve(guess, core(instance).worst_cost + 1))
     return tuner
 
 
@@ -67,7 +67,7 @@ def test_any_multipliers_step_and_end_give_valid_bounds_and_completions():
         step = max(1, int(grid.horizon / random.choice([12, 40, 300])))
         spans = Spans(step * int(random.integers(1, 30)), int(random.integers(1, 7)))
         network = bucket_network(
-            grid, step, int(grid.horizon * random.choice([0.5, 1])), spans, is_valid=True
+            grid, step, int(grid.horizon * random.choice([0.5, 1])), spans, optimum + 1, is_valid=True
         )
         size = min(optimum, grid.horizon) / jobs
         first = random.integers(0, spans.number, 4)
@@ -103,7 +103,7 @@ def test_tuned_multipliers_give_valid_bounds_close_to_the_optimum():
         with_cuts += tuner.credits().any()
         for steps in (4, 200):
             guess = timing(tuner.grid, np.arange(len(instance)))
-            network = tuner.network(tuner.step_near(tuner.mean_length / steps), guess, is_valid=True)
+            network = tuner.valid_network(tuner.step_near(tuner.mean_length / steps), guess, optimum + 1)
             relaxation = BucketRelaxation(tuner.grid, network, tuner.spans.number)
             bound, proved = bound_and_optimum(
                 instance, optimum, relaxation, tuner.multipliers(), tuner.credits()
@@ -116,7 +116,7 @@ def test_tuned_multipliers_give_valid_bounds_close_to_the_optimum():
 def test_the_flow_of_the_smoothed_path_is_its_gradient():
     tuner = tuned(seqbound.generate("order-book", 30, seed=1, load=1.4), 2)
     guess = timing(tuner.grid, np.arange(30))
-    network = tuner.network(tuner.step_near(tuner.mean_length / 5), guess, is_valid=False)
+    network = tuner.valid_network(tuner.step_near(tuner.mean_length / 5), guess, 2**53)
     relaxation, at = BucketRelaxation(tuner.grid, network, tuner.spans.number), tuner.multipliers()
     here, random = returned(relaxation.mixture(at, tuner.width)), np.random.default_rng(0)
     nudge = 1e-5 * tuner.width
@@ -189,6 +189,15 @@ def test_an_order_book_gets_the_optimum_of_the_recurrence():
 def test_forty_orders_are_proved_with_no_search():
     board = with_poor_start(seqbound.generate("order-book", 40, seed=1, load=1.4))
     finish(proof.prove(board, DEFAULT_MEMORY_LIMIT, 10**4))
+    assert board.lower == board.upper > 0
+
+
+def test_multipliers_tuned_under_pressure_prove_a_book_that_only_just_fits():
+    instance = seqbound.generate("order-book", 60, seed=10_004, load=0.95)
+    board = Board(instance)
+    found = seqbound.solve(instance, "search", iterations=100, threads=1)
+    board.offer(core(instance).indices(found.sequence), "start")
+    finish(proof.prove(board, DEFAULT_MEMORY_LIMIT, 20_000))
     assert board.lower == board.upper > 0
 
 
@@ -292,7 +301,7 @@ def test_no_durations_or_a_setup_that_means_never_stay_within_the_memory(duratio
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
-    assert peak < 10**8 and board.lower > 0.8 * board.upper
+    assert peak < 10**8 and board.lower >= 0.8 * board.upper * duration
 
 
 def test_the_ascent_finds_the_top_of_a_narrow_ridge_within_its_bounds():

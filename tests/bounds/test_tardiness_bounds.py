@@ -130,8 +130,10 @@ def test_a_fine_grid_and_huge_costs_still_get_a_close_bound():
     assert 0.99 * optimum < board.lower <= optimum
 
 
-@pytest.mark.parametrize("memory", [1, 3_000, 40_000, 200_000])
-def test_bounds_stay_valid_when_memory_runs_out(memory):
+@pytest.mark.parametrize(
+    ("memory", "is_enough"), [(1, False), (3_000, False), (40_000, False), (10**6, True)]
+)
+def test_bounds_stay_valid_when_memory_runs_out(memory, is_enough):
     proofs = 0
     for seed in range(25):
         instance, optimum = solved(seed, 10)
@@ -139,7 +141,7 @@ def test_bounds_stay_valid_when_memory_runs_out(memory):
         finish(plan.run(board, Settings(memory_limit=memory)))
         assert board.lower <= optimum, seed
         proofs += board.lower == optimum > 0
-    assert (proofs < 20) if memory <= 3_000 else (proofs > 15)
+    assert (proofs >= 20) == is_enough
 
 
 def test_tiny_slices_give_the_same_proofs(monkeypatch):

@@ -138,6 +138,6 @@ def _length_from(
         end = bucket + network.advance[kind, job] + carry
         if network.first_end[job] <= end < network.buckets:
             cost = float(grid.weight[job]) * max(0, end * network.step + network.least_offset - grid.due[job])
-            cost += completion.unit[bucket] * (remainder - carry * network.step)
-            shortest = min(shortest, cost + completion.ended[end, job])
+            rest = completion.unit[bucket] * (remainder - carry * network.step) + completion.ended[end, job]
+            shortest = min(shortest, cost + rest if cost < network.cutoff else np.inf)
     return shortest

@@ -308,7 +308,7 @@ def _label_ends(
         if len(sweep.kept_ended):
             sweep.kept_ended[bucket, job] = ended.length
         cost = float(grid.weight[job]) * max(0, time - grid.due[job])
-        ended = _plus(ended, cost if bucket >= network.first_end[job] else np.inf)
+        ended = _plus(ended, cost if bucket >= network.first_end[job] and cost < network.cutoff else np.inf)
         _write(sweep.ended[np.uint64(job)], _slot(sweep.ended, bucket), ended)
     return TEST_WORK * tests
 

@@ -21,6 +21,7 @@ short, so a path's time may be up to `most_lag` earlier than its schedule's. Cos
 possible time.
 
 The network ends after `buckets`. A job that ends later is left out of the path, and costs `cost_outside`.
+It holds only the schedules below a cutoff, so no job ends so late that it alone would reach that.
 """
 
 from typing import NamedTuple
@@ -64,6 +65,8 @@ class BucketNetwork(NamedTuple):
     first_unhurried: IntArray
     last_unhurried: IntArray
     cost_outside: Vector
+    # No schedule of interest has a job that alone costs this much.
+    cutoff: float
     # By [from family, to family], with the start as the last row. A cost is infinite where there is no arc.
     setup_advance: IntArray
     setup_remainder: IntArray
@@ -84,7 +87,9 @@ def shortfall(grid: TimeGrid, step: int) -> int:
     return total(np.maximum(0, step - lengths(grid)))
 
 
-def bucket_network(grid: TimeGrid, step: int, end: int, spans: Spans, *, is_valid: bool) -> BucketNetwork:
+def bucket_network(
+    grid: TimeGrid, step: int, end: int, spans: Spans, cutoff: int, *, is_valid: bool
+) -> BucketNetwork:
     """`grid` has exact times. The network reaches the time `end`.
 
     Unless it `is_valid`, it ignores the shortfall. That gives no bound, but good multipliers on a long step.
@@ -127,7 +132,8 @@ def bucket_network(grid: TimeGrid, step: int, end: int, spans: Spans, *, is_vali
         first_end=np.maximum(0, (grid.release + grid.duration - most_offset) // step) * (grid.release > 0),
         first_unhurried=all_released_from * (latest_release > 0),
         last_unhurried=(grid.due - longest[family] - most_offset - most_lag) // step,
-        cost_outside=outside if end < grid.horizon else np.full(len(family), np.inf),
+        cost_outside=np.where((outside < cutoff) & (end < grid.horizon), outside, np.inf),
+        cutoff=float(cutoff),
         setup_advance=setup_advance * is_change,
         setup_remainder=setup_remainder,
         setup_cost=np.where(is_change, grid.setup_cost, np.inf),

@@ -14,7 +14,7 @@ from seqbound.bounds._tardiness import capacity, subsets
 from seqbound.bounds._tardiness.buckets.completion import completion_of
 from seqbound.bounds._tardiness.buckets.network import shortfall
 from seqbound.bounds._tardiness.buckets.relaxation import BucketRelaxation
-from seqbound.bounds._tardiness.buckets.tuning import SPAN_JOBS, Timing, Tuner, mean_setups, timing
+from seqbound.bounds._tardiness.buckets.tuning import SPAN_JOBS, STEP_LOSS, Timing, Tuner, mean_setups, timing
 from seqbound.bounds._tardiness.grid import TimeGrid, exact_grid
 from seqbound.bounds._tardiness.relaxation import completed, order_on
 from seqbound.bounds._work import Work
@@ -26,12 +26,10 @@ from seqbound.runtime._board import Board
 NAME = "lagrangian"
 # A valid network has at most this many steps in a mean job, and this many states and setup arcs.
 MOST_STEPS, MOST_CELLS = 128, 40_000_000
-# A step of a valid network loses about this many steps' worth of the highest time multiplier.
-STEP_LOSS = 2.7
 # The step, and the smoothing, may each lose this share of the gap: for a first try, and in the end.
 ROUGH, FINE = 0.08, 0.01
-# A larger gap is taken to be the schedule's fault.
-LIKELY_GAP = 0.1
+# A larger gap is taken to be the schedule's fault, and a smaller one the estimate's.
+LIKELY_GAP, LEAST_GAP = 0.1, 0.01
 # The subset program gets a first try of this many labels up to that many jobs, and runs at all up to the
 # last.
 TRIAL_LABELS, MOST_TRIAL_JOBS, MOST_SUBSET_JOBS = 300_000, 150, 1500
@@ -39,6 +37,10 @@ TRIAL_LABELS, MOST_TRIAL_JOBS, MOST_SUBSET_JOBS = 300_000, 150, 1500
 MOST_SPAN_ARCS = 3_000_000
 BYTES_PER_SPAN_ARC = 120
 MOST_ROUNDS = 80
+# Below this share of the best cost, the bound says too little of which sequences waste time.
+WEAK = 0.7
+# The multipliers are then tuned under pressure for this many rounds, and get a try of this many labels.
+PRESSED_ROUNDS, PRESSED_LABELS = 10, 3_000_000
 # Fewer jobs are worth a new start, or more after a failure, by this factor.
 RESIZE = 1.4
 BYTES_PER_CELL = 16
@@ -94,19 +96,39 @@ class _Attempt:
 
     def run(self, memory: int, most_width: float) -> Work[bool]:
         """Post bounds, and return whether the optimum of these jobs is among them."""
-        grid = self._grid
-        pieces = capacity.pieces_of(grid, mean_setups(grid, self._guess()))
-        tuner = Tuner(grid, self._guess(), (yield from capacity.tune(pieces)), memory)
-        if len(grid.due) <= MOST_TRIAL_JOBS:
+        jobs, tuner = len(self._grid.due), (yield from self._new_tuner(memory))
+        if jobs <= MOST_TRIAL_JOBS:
             yield from self._tune(tuner, ROUGH)
-            if (
-                yield from self._run_subsets(
-                    tuner, ROUGH, memory, min(most_width, TRIAL_LABELS / len(grid.due))
-                )
-            ):
+            if (yield from self._run_subsets(tuner, ROUGH, memory, min(most_width, TRIAL_LABELS / jobs))):
                 return True
+            if tuner.estimate < WEAK * self._board.upper and not self._is_over():
+                pressed = yield from self._pressed_tuner(memory)
+                if (
+                    yield from self._run_subsets(
+                        pressed, FINE, memory, min(most_width, PRESSED_LABELS / jobs)
+                    )
+                ):
+                    return True
         yield from self._tune(tuner, FINE)
         return (yield from self._run_subsets(tuner, FINE, memory, most_width))
+
+    def _new_tuner(self, memory: int) -> Work[Tuner]:
+        pieces = capacity.pieces_of(self._grid, mean_setups(self._grid, self._guess()))
+        return Tuner(self._grid, self._guess(), (yield from capacity.tune(pieces)), memory)
+
+    def _pressed_tuner(self, memory: int) -> Work[Tuner]:
+        """Multipliers for due dates so much earlier that the bound would meet the best cost.
+
+        Where a mixture of paths is just on time, time costs nothing, and no sequence can be ruled out for
+        wasting it. These multipliers give a lower bound at the start, but one that rises with every waste.
+        """
+        tuner = yield from self._new_tuner(memory)
+        for _ in range(PRESSED_ROUNDS):
+            yield from tuner.improve(self._guess(), self._board.upper)
+            if tuner.smoothing_loss < self._board.upper:
+                wanted = (self._board.upper - tuner.estimate) / tuner.highest_unit / 2
+                tuner.pressure += min(max(wanted, -tuner.pressure / 2), tuner.mean_length / 4)
+        return tuner
 
     def _run_subsets(self, tuner: Tuner, tolerance: float, memory: int, most_width: float) -> Work[bool]:
         board, grid = self._board, self._grid
@@ -136,14 +158,14 @@ class _Attempt:
 
     def _gap(self, bound: float) -> float:
         upper = self._board.upper
-        return max(1, min(LIKELY_GAP * upper, upper - max(bound, self._board.lower)))
+        return max(1, LEAST_GAP * upper, min(LIKELY_GAP * upper, upper - max(bound, self._board.lower)))
 
     def _tune(self, tuner: Tuner, tolerance: float) -> Work[None]:
         for _ in range(MOST_ROUNDS):
             if self._is_over():
                 return
             width = tuner.width
-            yield from tuner.improve(self._guess())
+            yield from tuner.improve(self._guess(), self._board.upper)
             if tuner.smoothing_loss < max(tolerance * self._gap(tuner.estimate), 1e-5 * self._board.upper):
                 return
             if tuner.width < width or not self._has_posted:
@@ -159,7 +181,7 @@ class _Attempt:
     ) -> BucketRelaxation:
         """The valid network with the longest step that loses little, within the limits."""
         grid, guess = self._grid, self._guess()
-        coarse = tuner.network(tuner.step_near(tuner.mean_length), guess, is_valid=False)
+        coarse = tuner.valid_network(tuner.step_near(tuner.mean_length), guess, self._board.upper)
         cells = coarse.buckets * (len(grid.due) + grid.setup_cost.size / 4)
         shortest = max(shortest, tuner.mean_length / MOST_STEPS, coarse.step * cells / most_cells)
         allowed = tolerance * self._gap(tuner.estimate) / tuner.highest_unit
@@ -168,7 +190,7 @@ class _Attempt:
             step *= 0.8
         return BucketRelaxation(
             grid,
-            tuner.network(tuner.step_near(max(step, shortest)), guess, is_valid=True),
+            tuner.valid_network(tuner.step_near(max(step, shortest)), guess, self._board.upper),
             tuner.spans.number,
         )
 

@@ -29,6 +29,8 @@ from seqbound.problems._numbers import BoolArray, IntArray
 SPAN_JOBS = 6
 # Steps in a mean job, at the start and at the end.
 FEWEST_STEPS, MOST_STEPS = 3, 24
+# A network loses about this many steps of time.
+STEP_LOSS = 2.7
 # The step is this many times shorter than one whose cost equals the width for each job.
 STEP_BALANCE = 5
 # A round has at most this many evaluations. It stalls when that many gain less than a share of what smoothing
@@ -102,7 +104,9 @@ class Tuner:
         self._ascent = QuasiNewton(np.append(costs + setup_cost, time.at(self._centres)), 0.3 * self.width)
         self._cuts = subtours.blank_cuts(0, families)
         self._cut_costs = subtours.zeros_by_span(self.spans.number, jobs, families)
-        self.step = 0
+        self.step = self._advance = self._cutoff = 0
+        # Tune as if everything were due this much earlier.
+        self.pressure = 0.0
         self._last: _Round | None = None
         # The value of the tuning's own network, which estimates the bound.
         self.estimate = -np.inf
@@ -119,8 +123,8 @@ class Tuner:
     def _best(self) -> _Point:
         return self._split(self._ascent.best_point)
 
-    def network(self, step: int, guess: Timing, *, is_valid: bool) -> BucketNetwork:
-        return bucket_network(self.grid, step, self._end(guess), self.spans, is_valid=is_valid)
+    def valid_network(self, step: int, guess: Timing, cutoff: int) -> BucketNetwork:
+        return bucket_network(self.grid, step, self._end(guess), self.spans, cutoff, is_valid=True)
 
     def _end(self, guess: Timing) -> int:
         # Outside the network a job needs no changeover, so where those count, it should reach the horizon.
@@ -142,9 +146,9 @@ class Tuner:
     def credits(self) -> Vector:
         return subtours.credits(self._cuts, self._best.cut, self.spans.number)
 
-    def improve(self, guess: Timing) -> Work[None]:
+    def improve(self, guess: Timing, cutoff: int) -> Work[None]:
         """One round, after which violated cuts join. If it stalls, the width narrows."""
-        self._refine(guess)
+        self._refine(guess, cutoff)
         ascent, centre, home = self._ascent, self._best, self.spans.of(self._mean_start)
         sweep = self._relaxation.sweep
         self.estimate = yield from self._relaxation.bound(self.multipliers(), 0)
@@ -185,17 +189,20 @@ class Tuner:
         jobs, cuts = len(self._length), len(self._length) + self.spans.number
         return _Point(job=variables[:jobs], time=variables[jobs:cuts], cut=variables[cuts:])
 
-    def _refine(self, guess: Timing) -> None:
+    def _refine(self, guess: Timing, cutoff: int) -> None:
         """Shorten the step, so that it loses about as much as the smoothing."""
         wanted = STEP_BALANCE * self.mean_length * self.highest_unit / (len(self._length) * self.width)
         steps = min(MOST_STEPS, FEWEST_STEPS * 2 ** int(np.log2(max(1, wanted / FEWEST_STEPS))))
         step = self.step_near(self.mean_length / steps)
-        if not self.step or step < self.step:
-            network = self.network(step, guess, is_valid=False)
-            self.step, self._relaxation = (
-                step,
-                BucketRelaxation(self.grid, network, self.spans.number, is_tuned=True),
-            )
+        step = min(step, self.step or step)
+        advance = int(STEP_LOSS * (step - exact_step(self.grid)) + self.pressure)
+        if (step, advance) != (self.step, self._advance) or cutoff < self._cutoff / 2:
+            # A long step makes everything seem early, which earlier due dates make up for.
+            grid = self.grid._replace(due=self.grid.due - advance)
+            self._cutoff, cutoff = cutoff, cutoff + int(grid.weight.max()) * advance
+            network = bucket_network(grid, step, self._end(guess), self.spans, cutoff, is_valid=False)
+            self._relaxation = BucketRelaxation(grid, network, self.spans.number, is_tuned=True)
+            self.step, self._advance = step, advance
 
     def _margins(self, unit: Vector, share: float, length: Vector | float) -> Vector:
         return 2 * self.width + share * length * np.abs(unit)
