@@ -42,6 +42,12 @@ def exact_step(data: TardinessData | TimeGrid) -> int:
     return math.gcd(*(int(np.gcd.reduce(values)) for values in times)) or 1
 
 
+def may_run_last(data: TardinessData) -> BoolArray:
+    """Unless changeovers cost something or are forbidden, a job without weight can run last."""
+    is_idle: BoolArray = data.weight == 0
+    return is_idle & (not data.setup_cost.any() and not data.forbidden.any())
+
+
 def on_grid(data: TardinessData, step: int, left_out: BoolArray) -> TimeGrid:
     """Round times down, and leave out the given jobs and any that may then take no time."""
     setup_time = data.setup_time

@@ -9,7 +9,7 @@ from seqbound.bounds._multipliers import Ascent
 from seqbound.bounds._tardiness import branching
 from seqbound.bounds._tardiness.arc_ranges import Topology, by_families, by_jobs
 from seqbound.bounds._tardiness.dense import BYTES_PER_CELL, DenseNetwork
-from seqbound.bounds._tardiness.grid import TimeGrid, exact_step, marginal_costs, on_grid
+from seqbound.bounds._tardiness.grid import TimeGrid, exact_step, marginal_costs, may_run_last, on_grid
 from seqbound.bounds._tardiness.relaxation import Goal, Patience, order_on
 from seqbound.bounds._tardiness.sublimation import raise_targets
 from seqbound.bounds._work import Work
@@ -72,8 +72,7 @@ def _steps(instance: Tardiness, memory: int) -> list[int]:
 def _grids(instance: Tardiness, memory: int) -> Iterator[TimeGrid]:
     data, steps = core(instance).data, _steps(instance, memory)
     exact = exact_step(data)
-    # Unless changeovers cost something or are forbidden, a job without weight can run last.
-    idle = (data.weight == 0) & (not data.setup_cost.any() and not data.forbidden.any())
+    idle = may_run_last(data)
     for step in steps:
         if step == exact or step * LEAST_STEPS_PER_JOB <= data.duration.mean():
             yield on_grid(data, step, idle)

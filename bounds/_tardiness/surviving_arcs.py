@@ -20,7 +20,7 @@ from seqbound.bounds._tardiness.arc_ranges import by_jobs
 from seqbound.bounds._tardiness.dense import DenseNetwork
 from seqbound.bounds._tardiness.extraction import extract
 from seqbound.bounds._tardiness.graph import Graph
-from seqbound.bounds._tardiness.grid import TimeGrid, exact_step, marginal_costs, on_grid
+from seqbound.bounds._tardiness.grid import TimeGrid, exact_step, marginal_costs, may_run_last, on_grid
 from seqbound.bounds._tardiness.relaxation import Goal, Patience, order_on
 from seqbound.bounds._tardiness.sparse import SparseNetwork
 from seqbound.bounds._work import Work
@@ -57,8 +57,7 @@ def grids(instance: Tardiness) -> Iterator[TimeGrid]:
     """The smallest grid first. One that rounds times or leaves out jobs may be a mere relaxation."""
     data, exact = core(instance).data, exact_step(core(instance).data)
     step = exact * max(1, math.ceil(core(instance).horizon / (STEPS_PER_JOB * len(instance) * exact)))
-    # Unless changeovers cost something or are forbidden, a job without weight can run last.
-    idle = (data.weight == 0) & (not data.setup_cost.any() and not data.forbidden.any())
+    idle = may_run_last(data)
     candidates = [idle, np.zeros_like(idle)] if step == exact and idle.any() else [idle]
     for left_out in candidates:
         if (grid := on_grid(data, step, left_out)).original.size:

@@ -22,7 +22,6 @@ jobs replaces the test of each pair.
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from seqbound.bounds._multipliers import Vector
 from seqbound.bounds._tardiness.buckets.network import FOLLOWS, OPENS, BucketNetwork
@@ -37,13 +36,12 @@ from seqbound.bounds._tardiness.buckets.smoothing import (
     smooth_min,
 )
 from seqbound.bounds._tardiness.buckets.subtours import BySpan
+from seqbound.bounds._tardiness.buckets.sweep import Sweep, open_span, read, slot, write
 from seqbound.bounds._tardiness.dominance import should_swap
 from seqbound.bounds._tardiness.grid import TimeGrid
-from seqbound.problems._numbers import BoolArray, IntArray
+from seqbound.problems._numbers import IntArray
 from seqbound.runtime._jit import helper, int64, kernel, uint32
 
-LABEL = np.dtype([("length", np.float64), ("choice", np.int64)])
-Labels = NDArray[np.void]
 # The work of a job in a bucket, of a setup, and of testing a pair.
 JOB_WORK, SETUP_WORK, TEST_WORK = 12, 4, 2
 
@@ -54,55 +52,6 @@ class Multipliers(NamedTuple):
     time: Vector
     # What the multipliers of the cuts add to each arc.
     cuts: BySpan
-
-
-class Sweep(NamedTuple):
-    """One pass over the buckets. It keeps the labels of the latest ones only, in rings."""
-
-    # By [span, job]: whether the job may run there. With any False, the result is no bound.
-    is_open: BoolArray
-    # By [span, job], written: the most that `start` falls below `leave`, with its sign turned.
-    slack: Vector
-    # The same two by [span, from family, to family], for setups.
-    is_setup_open: BoolArray
-    setup_slack: Vector
-    # The jobs by family, and within a family from the last due date to the first.
-    by_family: IntArray
-    # The same for the jobs that are open in the current span. Family f has first_open[f : f + 2].
-    open_jobs: IntArray
-    first_open: IntArray
-    open_families: IntArray
-    open_setups: IntArray
-    first_open_setup: IntArray
-    # By [job or family, bucket modulo the ring's length].
-    ended: Labels
-    enter: Labels
-    # By family, for the bucket after the current one.
-    carried_setup: Labels
-    leave: Labels
-    # By job, for the current bucket: `start` after a job of its own family.
-    follow: Labels
-    # Scratch: the jobs of a family that are worth staying for.
-    candidates: IntArray
-    # By [bucket, job or family], written if they have rows: the lengths of these labels.
-    kept_ended: Vector
-    kept_setup: Vector
-    kept_leave: Vector
-
-
-@helper
-def _read(labels: Labels, index: int) -> Label:
-    return Label(labels[np.uint64(index)].length, labels[np.uint64(index)].choice)
-
-
-@helper
-def _write(labels: Labels, index: int, label: Label) -> None:
-    labels[np.uint64(index)].length, labels[np.uint64(index)].choice = label
-
-
-@helper
-def _slot(rings: Labels, bucket: int) -> int:
-    return bucket & (rings.shape[1] - 1)
 
 
 @helper
@@ -129,7 +78,7 @@ def label_buckets(
     for bucket in range(stop - 1, -1, -1):
         span, is_last = network.span[bucket], bucket == network.buckets - 1
         if is_last or span != network.span[bucket + 1]:
-            _open_span(grid, sweep, span, is_last)
+            open_span(grid, sweep, span, is_last)
         for at in range(sweep.open_families[-1]):
             _label_starts(network, multipliers, sweep, tape, sweep.open_families[at], span, bucket)
         for at in range(sweep.open_families[-1]):
@@ -145,49 +94,12 @@ def label_buckets(
 
 
 @helper
-def _open_span(grid: TimeGrid, sweep: Sweep, span: int, is_last: bool) -> None:
-    """List the span's jobs and families, and clear the labels of those that were closed in the next."""
-    jobs, families = len(sweep.by_family), len(sweep.enter)
-    count = listed = at = 0
-    for family in range(families):
-        sweep.first_open[family], was_open = count, False
-        while at < jobs and grid.family[sweep.by_family[at]] == family:
-            job = sweep.by_family[at]
-            at += 1
-            goes_on = not is_last and sweep.is_open[span + 1, job]
-            was_open |= goes_on
-            if sweep.is_open[span, job]:
-                sweep.open_jobs[count] = job
-                count += 1
-                for slot in range(0 if goes_on else sweep.ended.shape[1]):
-                    _write(sweep.ended[job], slot, Label(np.inf, END))
-        if count > sweep.first_open[family]:
-            sweep.open_families[listed] = family
-            listed += 1
-            if not was_open:
-                for slot in range(sweep.enter.shape[1]):
-                    _write(sweep.enter[family], slot, Label(np.inf, END))
-                _write(sweep.carried_setup, family, Label(np.inf, END))
-                _write(sweep.leave, family, Label(np.inf, END))
-    sweep.first_open[families], sweep.open_families[-1] = count, listed
-    count = 0
-    for family in range(families + 1):
-        for at in range(listed):
-            sweep.open_setups[count] = sweep.open_families[at]
-            count += sweep.is_setup_open[span, family, sweep.open_families[at]]
-        sweep.first_open_setup[family + 1] = count
-    if is_last:
-        _write(sweep.carried_setup, families, Label(np.inf, END))
-        _write(sweep.leave, families, Label(np.inf, END))
-
-
-@helper
 def _start(
     network: BucketNetwork, unit: float, sweep: Sweep, tape: Tape, job: int, kind: int, bucket: int
 ) -> Label:
     remainder, end = network.remainder[kind, np.uint64(job)], bucket + network.advance[kind, np.uint64(job)]
     ring = sweep.ended[np.uint64(job)]
-    plain, carried = _read(ring, _slot(sweep.ended, end)), _read(ring, _slot(sweep.ended, end + 1))
+    plain, carried = read(ring, slot(sweep.ended, end)), read(ring, slot(sweep.ended, end + 1))
     with_carry = carried.length - unit * network.step if remainder > 0 else np.inf
     if tape.width == 0:
         return Label(min(plain.length, with_carry) + unit * remainder, END)
@@ -215,8 +127,8 @@ def _label_starts(
         is_alike = network.advance[OPENS, job] == network.advance[FOLLOWS, job]
         if not (is_alike and network.remainder[OPENS, job] == network.remainder[FOLLOWS, job]):
             start = _plus(_start(network, unit, sweep, tape, job, FOLLOWS, bucket), cost)
-        _write(sweep.follow, job, start)
-    _write(sweep.enter[family], _slot(sweep.enter, bucket), enter)
+        write(sweep.follow, job, start)
+    write(sweep.enter[family], slot(sweep.enter, bucket), enter)
 
 
 @helper
@@ -224,7 +136,7 @@ def _through_setup(
     network: BucketNetwork, unit: float, cuts: Vector, sweep: Sweep, family: int, other: int, bucket: int
 ) -> Label:
     cell = uint32(family), other
-    enter = _read(sweep.enter[other], _slot(sweep.enter, bucket + network.setup_advance[cell]))
+    enter = read(sweep.enter[other], slot(sweep.enter, bucket + network.setup_advance[cell]))
     return _plus(enter, network.setup_cost[cell] + cuts[cell] + unit * network.setup_remainder[cell])
 
 
@@ -256,20 +168,20 @@ def _label_leaving(
             slack[other] = excess if excess < slack[other] else slack[other]
     leave = smooth_min(tape, Label(0.0, END), setup)
     if network.setups_carry:
-        leave = smooth_min(tape, leave, _read(sweep.carried_setup, family))
+        leave = smooth_min(tape, leave, read(sweep.carried_setup, family))
         # The carry is repaid here, in the span that pays the remainder.
         choice = record(tape, setup.choice, END, 0.0, -network.step, NO_ARC) if tape.width else END
-        _write(sweep.carried_setup, family, Label(setup.length - unit * network.step, choice))
+        write(sweep.carried_setup, family, Label(setup.length - unit * network.step, choice))
     if network.has_waits:
-        leave = smooth_min(tape, leave, _read(sweep.leave, family))
+        leave = smooth_min(tape, leave, read(sweep.leave, family))
     if network.has_waits and family < len(network.follow_cost):
         # After a wait, a job of the same family starts on its release, whichever job came before.
         # That is one bucket or, with a carry, the one before.
         for at in range(sweep.first_open[family], sweep.first_open[family + 1]):
             job = sweep.open_jobs[at]
             if 0 <= network.first_end[job] - bucket - network.advance[FOLLOWS, job] <= 1:
-                leave = smooth_min(tape, leave, _plus(_read(sweep.follow, job), network.follow_cost[family]))
-    _write(sweep.leave, family, leave)
+                leave = smooth_min(tape, leave, _plus(read(sweep.follow, job), network.follow_cost[family]))
+    write(sweep.leave, family, leave)
     if len(sweep.kept_leave):
         sweep.kept_setup[bucket, family], sweep.kept_leave[bucket, family] = setup.length, leave.length
 
@@ -279,7 +191,7 @@ def _label_ends(
     grid: TimeGrid, network: BucketNetwork, sweep: Sweep, tape: Tape, family: int, span: int, bucket: int
 ) -> int:
     """Returns the work of testing pairs."""
-    later, slack = _read(sweep.leave, family), sweep.slack[span]
+    later, slack = read(sweep.leave, family), sweep.slack[span]
     follow_cost, count, merged, tests = network.follow_cost[family], 0, 0, 0
     for at in range(sweep.first_open[family], sweep.first_open[family + 1]):
         job = np.uint64(sweep.open_jobs[np.uint64(at)])
@@ -295,21 +207,21 @@ def _label_ends(
             other = sweep.candidates[merged]
             if bucket > network.last_unhurried[other]:
                 break
-            later = smooth_min(tape, later, _plus(_read(sweep.follow, other), follow_cost))
+            later = smooth_min(tape, later, _plus(read(sweep.follow, other), follow_cost))
             merged += 1
         ended = later
         if not network.first_unhurried[job] <= bucket <= network.last_unhurried[job]:
             tests += count - merged
             for candidate in range(merged, count):
                 other = sweep.candidates[np.uint64(candidate)]
-                follow = _plus(_read(sweep.follow, other), follow_cost)
+                follow = _plus(read(sweep.follow, other), follow_cost)
                 if follow.length < ended.length + tape.width and _may_follow(grid, network, job, other, time):
                     ended = smooth_min(tape, ended, follow)
         if len(sweep.kept_ended):
             sweep.kept_ended[bucket, job] = ended.length
         cost = float(grid.weight[job]) * max(0, time - grid.due[job])
         ended = _plus(ended, cost if bucket >= network.first_end[job] and cost < network.cutoff else np.inf)
-        _write(sweep.ended[np.uint64(job)], _slot(sweep.ended, bucket), ended)
+        write(sweep.ended[np.uint64(job)], slot(sweep.ended, bucket), ended)
     return TEST_WORK * tests
 
 

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from seqbound.bounds._multipliers import Vector, rounding_error
-from seqbound.bounds._tardiness.buckets.labelling import LABEL, Multipliers, Sweep, label_buckets
+from seqbound.bounds._tardiness.buckets.labelling import Multipliers, label_buckets
 from seqbound.bounds._tardiness.buckets.network import BucketNetwork
 from seqbound.bounds._tardiness.buckets.smoothing import CHOICE, END, Tape, read_back
 from seqbound.bounds._tardiness.buckets.subtours import BySpan
+from seqbound.bounds._tardiness.buckets.sweep import LABEL, Sweep
 from seqbound.bounds._tardiness.grid import TimeGrid
 from seqbound.bounds._work import CALL, SLICE, Work
 
