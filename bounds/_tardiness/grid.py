@@ -103,13 +103,26 @@ def _only(data: TardinessData, jobs: IntArray) -> TardinessData:
     )
 
 
+class Timing(NamedTuple):
+    """A sequence on the grid, the table cell (from, to) before each of its jobs, and when each ends."""
+
+    order: IntArray
+    changes: tuple[IntArray, IntArray]
+    end: IntArray
+
+
+def timing(grid: TimeGrid, order: IntArray) -> Timing:
+    changes = np.append(INITIAL, grid.family[order[:-1]]), grid.family[order]
+    busy = np.cumsum(grid.duration[order] + grid.setup_time[changes])
+    wait = np.maximum.accumulate(np.maximum(0, grid.release[order] + grid.duration[order] - busy))
+    return Timing(order=order, changes=changes, end=busy + wait)
+
+
 def marginal_costs(grid: TimeGrid, order: IntArray) -> NDArray[np.float64]:
     """About what each job adds to the cost of a sequence: the first guess at its multiplier."""
-    changes = np.append(INITIAL, grid.family[order[:-1]]), grid.family[order]
-    length = grid.duration[order] + grid.setup_time[changes]
-    busy = np.cumsum(length)
-    end = busy + np.maximum.accumulate(np.maximum(0, grid.release[order] + grid.duration[order] - busy))
-    tardiness = np.maximum(0, end * grid.step - grid.due[order])
+    timed = timing(grid, order)
+    changes = timed.changes
+    tardiness = np.maximum(0, timed.end * grid.step - grid.due[order])
     tardy_weight = grid.weight[order] * (tardiness > 0).astype(float)
     delayed = tardy_weight.sum() - np.cumsum(tardy_weight)
     usual_length = grid.duration[order] + grid.setup_time[changes].mean()

@@ -11,9 +11,9 @@ The descent after it looks only at blocks whose arcs have changed, and the Metro
 both.
 """
 
-import math
 from typing import NamedTuple
 
+from seqbound.heuristics._metropolis import metropolis_rise
 from seqbound.heuristics._random import Random, below, uniform
 from seqbound.problems._changeover_costs import ChangeoverCosts
 from seqbound.problems._numbers import BoolArray, IntArray
@@ -71,7 +71,7 @@ def iterate(arcs: Arcs, tour: BlockTour, random: Random, kicks: int, temperature
         while tally[QUEUED]:
             _improve_next(arcs, tour)
         _keep_if_best(tour)
-        if tally[COST] - before > -temperature * math.log(uniform(random)):
+        if tally[COST] - before > metropolis_rise(temperature, uniform(random)):
             for move in range(tally[LOGGED] - 1, -1, -1):
                 _reorder(tour, tour.log[move, 0], tour.log[move, 2], tour.log[move, 1])
             tally[COST] = before

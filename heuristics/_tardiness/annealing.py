@@ -16,11 +16,11 @@ good one, and would freeze like that. The limit therefore forgives a share of wh
 That discount is gone before the quench, and it never enters a cost.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
+from seqbound.heuristics._metropolis import metropolis_rise
 from seqbound.heuristics._random import Random, below, uniform
 from seqbound.heuristics._tardiness.move_cost import cost_change, table_change
 from seqbound.heuristics._tardiness.proposals import FORMS, Aim, aim_for, mark_batches, propose, rebuild_lists
@@ -131,7 +131,7 @@ def _walk(
     work, end = 0, len(timeline.order)
     while work < STEP:
         kind, form = aim.kinds[at(below(random, len(aim.kinds)))], below(random, FORMS)
-        tolerance = -level * math.log(uniform(random))
+        tolerance = metropolis_rise(level, uniform(random))
         for _ in range(RUN):
             move = propose(data, timeline, aim, kind, form, random)
             if is_valid(move, data.free_jobs):

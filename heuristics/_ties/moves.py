@@ -5,11 +5,10 @@ A move is five ranges of positions, some of them empty, which make the new seque
 rejects most moves.
 """
 
-import math
-
 import numpy as np
 from numpy.typing import NDArray
 
+from seqbound.heuristics._metropolis import metropolis_rise
 from seqbound.heuristics._random import Random, below, uniform
 from seqbound.problems._changeovers import INITIAL
 from seqbound.problems._numbers import IntArray
@@ -63,7 +62,7 @@ def distance(random: Random, most: int) -> int:
 @helper
 def allowance(random: Random, temperature: float) -> float:
     """The Metropolis rule accepts a move that is worse by at most this."""
-    return -temperature * math.log(uniform(random))
+    return metropolis_rise(temperature, uniform(random))
 
 
 @helper

@@ -15,8 +15,8 @@ from seqbound.bounds._tardiness.buckets.completion import completion_of
 from seqbound.bounds._tardiness.buckets.labelling import Multipliers
 from seqbound.bounds._tardiness.buckets.network import Spans, bucket_network
 from seqbound.bounds._tardiness.buckets.relaxation import BucketRelaxation
-from seqbound.bounds._tardiness.buckets.tuning import Tuner, mean_setups, timing
-from seqbound.bounds._tardiness.grid import exact_grid
+from seqbound.bounds._tardiness.buckets.tuning import Tuner, mean_setups
+from seqbound.bounds._tardiness.grid import exact_grid, timing
 from seqbound.problems._core import core
 from seqbound.runtime._board import DEFAULT_MEMORY_LIMIT, Board, Settings
 from support import finish, returned

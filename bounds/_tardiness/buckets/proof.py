@@ -14,8 +14,8 @@ from seqbound.bounds._tardiness import capacity, subsets
 from seqbound.bounds._tardiness.buckets.completion import completion_of
 from seqbound.bounds._tardiness.buckets.network import shortfall
 from seqbound.bounds._tardiness.buckets.relaxation import BucketRelaxation
-from seqbound.bounds._tardiness.buckets.tuning import SPAN_JOBS, STEP_LOSS, Timing, Tuner, mean_setups, timing
-from seqbound.bounds._tardiness.grid import TimeGrid, exact_grid
+from seqbound.bounds._tardiness.buckets.tuning import SPAN_JOBS, STEP_LOSS, Tuner, mean_setups
+from seqbound.bounds._tardiness.grid import TimeGrid, Timing, exact_grid, timing
 from seqbound.bounds._tardiness.relaxation import completed, order_on
 from seqbound.bounds._work import Work
 from seqbound.problems._core import core

@@ -20,9 +20,8 @@ from seqbound.bounds._tardiness.buckets.network import BucketNetwork, Spans, buc
 from seqbound.bounds._tardiness.buckets.relaxation import BucketRelaxation
 from seqbound.bounds._tardiness.buckets.subtours import BySpan
 from seqbound.bounds._tardiness.capacity import TimeMultiplier
-from seqbound.bounds._tardiness.grid import TimeGrid, exact_step
+from seqbound.bounds._tardiness.grid import TimeGrid, Timing, exact_step
 from seqbound.bounds._work import CALL, Work
-from seqbound.problems._changeovers import INITIAL
 from seqbound.problems._numbers import BoolArray, IntArray
 
 # A span holds about this many jobs.
@@ -48,23 +47,6 @@ REACH = 50
 BYTES_PER_RING_CELL, RING_SHARE = 32, 0.15
 # A drop in the time multiplier moves about the square of this many jobs.
 TIME_STIFFNESS = 3
-
-
-class Timing(NamedTuple):
-    """A sequence on the grid, and when each of its jobs ends."""
-
-    order: IntArray
-    end: IntArray
-
-
-def timing(grid: TimeGrid, order: IntArray) -> Timing:
-    length = (
-        grid.duration[order]
-        + grid.setup_time[np.append(INITIAL, grid.family[order[:-1]]), grid.family[order]]
-    )
-    busy = np.cumsum(length)
-    wait = np.maximum.accumulate(np.maximum(0, grid.release[order] + grid.duration[order] - busy))
-    return Timing(order, busy + wait)
 
 
 class _Point(NamedTuple):
@@ -97,8 +79,7 @@ class Tuner:
         self.spans = Spans(max(int(SPAN_JOBS * self.mean_length), self._shortest_step), jobs // SPAN_JOBS + 2)
         self._centres: Vector = np.arange(0.5, self.spans.number, dtype=np.float64) * self.spans.length
         costs, self._mean_start = capacity.cheapest(capacity.pieces_of(grid, mean_setups(grid, guess)), time)
-        changes = np.append(INITIAL, grid.family[guess.order[:-1]]), grid.family[guess.order]
-        setup_cost = float(grid.setup_cost[changes].mean())
+        setup_cost = float(grid.setup_cost[guess.changes].mean())
         unit = max(float(time.values.mean()), float(grid.weight.mean()))
         self.width = FIRST_WIDTH * (self.mean_length * unit + 4 * setup_cost) + 1e-3
         self._ascent = QuasiNewton(np.append(costs + setup_cost, time.at(self._centres)), 0.3 * self.width)
@@ -218,10 +199,10 @@ class Tuner:
             sweep.is_open[later:] |= starts[:-later] & (crossed >= later)
         is_open = sweep.setup_slack <= self._margins(unit[:, None], SETUP_MARGIN, self.mean_length)
         # With a whole schedule among the open arcs, the function has a maximum.
-        family = self.grid.family[guess.order]
+        old, new = guess.changes
         for shift in (-1, 0, 1):
             span = self.spans.of(guess.end + shift * self.spans.length)
-            sweep.is_open[span, guess.order] = is_open[span, np.append(INITIAL, family[:-1]), family] = True
+            sweep.is_open[span, guess.order] = is_open[span, old, new] = True
         sweep.is_setup_open[:] &= is_open
 
     def _smoothed(self, point: _Point) -> Work[tuple[float, Vector, BySpan, BySpan]]:
@@ -263,8 +244,7 @@ class Tuner:
 
 def mean_setups(grid: TimeGrid, guess: Timing) -> Vector:
     """For every job, the mean setup time of a sequence."""
-    family = grid.family[guess.order]
-    return np.full(len(family), grid.setup_time[np.append(INITIAL, family[:-1]), family].mean())
+    return np.full(len(guess.order), grid.setup_time[guess.changes].mean())
 
 
 def _smooth_excess(values: Vector, width: float) -> tuple[Vector, Vector]:
